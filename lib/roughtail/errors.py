@@ -1,0 +1,13 @@
+"""The errors and warnings that roughtail raises on purpose."""
+
+
+class InputError(ValueError):
+    """Data or a parameter that a method cannot take. The message names the cure."""
+
+
+class DataUnavailableError(RuntimeError):
+    """A data set that is neither bundled, mirrored, cached nor downloadable."""
+
+
+class ConvergenceWarning(UserWarning):
+    """A fit stopped before it reached a proper optimum."""
