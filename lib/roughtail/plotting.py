@@ -1,0 +1,39 @@
+"""The look shared by the book's figures, the reports and the results' ``plot`` methods."""
+
+from typing import Any
+
+from matplotlib import cycler
+from matplotlib.axes import Axes
+
+#: The palette of Okabe and Ito, which stays distinct under the common kinds of colour blindness.
+COLOURS = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#444444"]
+
+#: For ``matplotlib.rc_context``. The opaque background keeps a figure legible on a dark page.
+STYLE: dict[Any, Any] = {
+    "axes.prop_cycle": cycler(color=COLOURS),
+    "axes.grid": True,
+    "axes.axisbelow": True,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.titlesize": 10.5,
+    "axes.titlelocation": "left",
+    "figure.constrained_layout.use": True,
+    "figure.dpi": 120,
+    "figure.facecolor": "white",
+    "figure.figsize": (7.5, 3.6),
+    "font.size": 10,
+    "grid.color": "#e8e8e8",
+    "legend.fontsize": 9,
+    "legend.frameon": False,
+    "lines.linewidth": 1.6,
+    "lines.markersize": 4.5,
+}
+
+
+def axes_or_new(ax: Axes | None) -> Axes:
+    """The given axes, or those of a new figure."""
+    if ax is not None:
+        return ax
+    import matplotlib.pyplot as plt  # picks a backend, so not at import
+
+    return plt.subplots()[1]

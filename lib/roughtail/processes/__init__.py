@@ -1,0 +1,31 @@
+"""Stochastic processes to simulate and to fit.
+
+Each is a frozen dataclass whose ``simulate(paths, steps, rng=…)`` returns an array of shape
+(paths, steps + 1), the starting point included. Time is in years.
+"""
+
+from roughtail.processes.black_scholes import BlackScholes
+from roughtail.processes.equity_inflation import EquityInflation
+from roughtail.processes.fbm import FractionalBrownianMotion
+from roughtail.processes.fit import Fit, Process
+from roughtail.processes.gamma_walk import GammaWalk
+from roughtail.processes.heston import Heston, RoughHeston
+from roughtail.processes.ornstein_uhlenbeck import FractionalOrnsteinUhlenbeck, OrnsteinUhlenbeck
+from roughtail.processes.regimes import RegimeSwitchingAR
+from roughtail.processes.scaling import MomentScaling, moment_scaling
+
+__all__ = [
+    "BlackScholes",
+    "EquityInflation",
+    "Fit",
+    "FractionalBrownianMotion",
+    "FractionalOrnsteinUhlenbeck",
+    "GammaWalk",
+    "Heston",
+    "MomentScaling",
+    "OrnsteinUhlenbeck",
+    "Process",
+    "RegimeSwitchingAR",
+    "RoughHeston",
+    "moment_scaling",
+]

@@ -1,0 +1,20 @@
+"""What every simulation does first and last."""
+
+import numpy as np
+
+from roughtail._arguments import Array, check_between, check_count
+
+
+def step_length(paths: int, steps: int, horizon: float = 1.0) -> float:
+    """Check the size of a simulation, and return the length of its steps."""
+    check_count("paths", paths)
+    check_count("steps", steps)
+    check_between("horizon", horizon, 0)
+    return horizon / steps
+
+
+def accumulate(increments: Array) -> Array:
+    """Running sums of each row, from zero."""
+    out = np.zeros((len(increments), increments.shape[1] + 1))
+    np.cumsum(increments, axis=1, out=out[:, 1:])
+    return out

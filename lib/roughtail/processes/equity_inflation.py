@@ -1,0 +1,50 @@
+"""An equity price and a price index with correlated shocks."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from roughtail._arguments import Array, Seed, check_between, check_count
+from roughtail.processes._grid import step_length
+from roughtail.processes.heston import Heston, RoughHeston
+from roughtail.processes.regimes import RegimeSwitchingAR
+
+
+@dataclass(frozen=True)
+class EquityInflation:
+    """The two-dimensional process of section 3.2.5 of Andrès et al. (2024).
+
+    Parameters
+    ----------
+    equity : RoughHeston or Heston
+    inflation : RegimeSwitchingAR
+    correlation : float
+        Between the index's shock in a step and the equity's Brownian increment over that step.
+        It changes the law of neither series alone.
+    """
+
+    equity: RoughHeston | Heston
+    inflation: RegimeSwitchingAR
+    correlation: float = 0.0
+
+    def __post_init__(self) -> None:
+        check_between("correlation", self.correlation, -1, 1, closed=True)
+
+    def simulate(
+        self, paths: int, steps: int, *, horizon: float = 1.0, substeps: int = 10, rng: Seed = None
+    ) -> Array:
+        """Price and index, of shape (paths, steps + 1, 2). The index starts at 1.
+
+        The index takes one step of its model at each of the ``steps``, and the equity ``substeps``.
+        """
+        step_length(paths, steps, horizon)
+        check_count("substeps", substeps)
+        generator = np.random.default_rng(rng)
+        own, other = generator.standard_normal((2, steps * substeps, paths))
+        prices, _ = self.equity.from_shocks(own.T, other.T, horizon)
+        shared = own.reshape(steps, substeps, paths).sum(axis=1).T / math.sqrt(substeps)
+        apart = generator.standard_normal((paths, steps))
+        shocks = self.correlation * shared + math.sqrt(1 - self.correlation**2) * apart
+        index = np.exp(self.inflation.from_shocks(shocks, generator))
+        return np.stack([prices[:, ::substeps], index], axis=2)

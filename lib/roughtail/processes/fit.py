@@ -1,0 +1,50 @@
+"""The result of fitting a process to data."""
+
+from dataclasses import dataclass
+from typing import Any, Generic, Protocol, TypeVar
+
+import numpy as np
+
+from roughtail._arguments import Array, Seed
+
+
+class Process(Protocol):
+    """Anything that simulates paths."""
+
+    def simulate(self, paths: int, steps: int, *, rng: Seed = None) -> Array:
+        """An array of shape (paths, steps + 1)."""
+
+
+Model = TypeVar("Model", bound=Process)
+
+
+@dataclass(frozen=True, repr=False)
+class Fit(Generic[Model]):
+    """A fitted ``model``, and how it was reached."""
+
+    model: Model
+    method: str
+    observations: int
+    log_likelihood: float | None = None
+    converged: bool = True
+
+    def simulate(self, paths: int, steps: int, **options: Any) -> Array:
+        """Simulate the fitted model."""
+        return self.model.simulate(paths, steps, **options)
+
+    def summary(self) -> str:
+        """The method and the parameters, as text."""
+        rows = {name: _rounded(value) for name, value in vars(self.model).items()}
+        if self.log_likelihood is not None:
+            rows["log-likelihood"] = f"{self.log_likelihood:.2f}"
+        title = f"{type(self.model).__name__} by {self.method}, {self.observations:,} observations"
+        lines = [title if self.converged else f"{title}: NOT CONVERGED"]
+        return "\n".join(lines + [f"  {name:<15}{value}" for name, value in rows.items()])
+
+    __repr__ = summary
+
+
+def _rounded(value: Any) -> str:
+    if np.ndim(value):
+        return f"({', '.join(map(_rounded, value))})"
+    return "none" if value is None else f"{value:.4g}"

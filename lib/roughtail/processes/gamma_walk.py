@@ -1,0 +1,61 @@
+"""A random walk with shifted Gamma steps."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import stats
+
+from roughtail._arguments import Array, Seed, as_series, check_between, check_count
+from roughtail.errors import InputError
+from roughtail.processes._grid import accumulate, step_length
+from roughtail.processes.fit import Fit
+
+
+@dataclass(frozen=True)
+class GammaWalk:
+    """A log-index whose steps are independent, each a constant plus a Gamma variable.
+
+    Parameters
+    ----------
+    shift, shape, scale : float
+        γ, α and β, for one step.
+    """
+
+    shift: float
+    shape: float
+    scale: float
+
+    def __post_init__(self) -> None:
+        check_between("shift", self.shift)
+        check_between("shape", self.shape, 0)
+        check_between("scale", self.scale, 0)
+
+    def simulate(self, paths: int, steps: int, *, rng: Seed = None) -> Array:
+        """Paths of the log-index, from zero."""
+        step_length(paths, steps)
+        noise = np.random.default_rng(rng).gamma(self.shape, self.scale, (paths, steps))
+        return accumulate(self.shift + noise)
+
+    def moments(self, steps: int = 12) -> tuple[float, float, float]:
+        """Mean, standard deviation and skewness of the sum of ``steps`` steps."""
+        check_count("steps", steps)
+        root = (steps * self.shape) ** 0.5
+        return steps * (self.shift + self.shape * self.scale), root * self.scale, 2 / root
+
+    @classmethod
+    def from_moments(cls, mean: float, std: float, skewness: float, steps: int = 12) -> "GammaWalk":
+        """The walk whose sum over ``steps`` steps has these moments."""
+        check_count("steps", steps)
+        check_between("std", std, 0)
+        if not skewness > 0:
+            raise InputError(f"A Gamma walk is skewed to the right; got skewness {skewness:.3g}.")
+        shape, scale = 4 / skewness**2 / steps, std * skewness / 2
+        return cls(mean / steps - shape * scale, shape, scale)
+
+    @classmethod
+    def fit(cls, totals: ArrayLike, steps: int = 12) -> Fit["GammaWalk"]:
+        """Match three moments of observed sums of ``steps`` steps, such as annual log-returns."""
+        values = as_series("totals", totals, least=3)
+        mean, std, skewness = map(float, (values.mean(), values.std(), stats.skew(values)))
+        return Fit(cls.from_moments(mean, std, skewness, steps), "moments", len(values))

@@ -1,0 +1,131 @@
+"""Prices with a square-root variance, classic or rough."""
+
+import math
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+
+import numpy as np
+
+from roughtail._arguments import Array, Seed, check_between, check_count
+from roughtail.errors import InputError
+from roughtail.processes._grid import step_length
+from roughtail.processes.volterra import exponential_factors
+
+
+@dataclass(frozen=True, kw_only=True)
+class _SquareRootVariance(ABC):
+    variance: float
+    level: float
+    speed: float
+    vol_of_vol: float
+    correlation: float
+    drift: float = 0.0
+    spot: float = 1.0
+
+    def __post_init__(self) -> None:
+        for name in ("variance", "level", "speed", "vol_of_vol"):
+            check_between(name, getattr(self, name), 0, closed=True)
+        check_between("correlation", self.correlation, -1, 1, closed=True)
+        check_between("drift", self.drift)
+        check_between("spot", self.spot, 0)
+
+    def simulate(
+        self, paths: int, steps: int, *, horizon: float = 1.0, substeps: int = 1, rng: Seed = None
+    ) -> Array:
+        """Price paths. The scheme takes ``substeps`` steps for each one that is returned."""
+        step_length(paths, steps, horizon)
+        check_count("substeps", substeps)
+        shocks = np.random.default_rng(rng).standard_normal((2, steps * substeps, paths))
+        prices, _ = self.from_shocks(shocks[0].T, shocks[1].T, horizon)
+        return np.ascontiguousarray(prices[:, ::substeps])
+
+    def from_shocks(
+        self, price_shocks: Array, other_shocks: Array, horizon: float = 1.0
+    ) -> tuple[Array, Array]:
+        """Prices and variances, from two independent (paths, steps) arrays of standard normals.
+
+        The first drives the price. The variance is driven by a mixture of the two.
+        """
+        if np.ndim(price_shocks) != 2 or np.shape(price_shocks) != np.shape(other_shocks):
+            raise InputError("The two arrays of shocks must have one shape, (paths, steps).")
+        paths, steps = price_shocks.shape
+        step = step_length(paths, steps, horizon)
+        # Time is the first axis from here on, so that each step reads contiguous memory.
+        dw = math.sqrt(step) * price_shocks.T
+        db = self.correlation * dw + math.sqrt(step * (1 - self.correlation**2)) * other_shocks.T
+        variances = self._variances(db, step)
+        prices = np.zeros_like(variances)
+        before = variances[:-1]
+        np.cumsum((self.drift - before / 2) * step + np.sqrt(before) * dw, axis=0, out=prices[1:])
+        return self.spot * np.exp(prices).T, variances.T
+
+    @abstractmethod
+    def _variances(self, db: Array, step: float) -> Array:
+        """Variances (steps + 1, paths), from Brownian increments (steps, paths)."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Heston(_SquareRootVariance):
+    """dS = μ S dt + S √V dW and dV = λ (level - V) dt + σ √V dB.
+
+    The variance follows the explicit scheme E(0) of Alfonsi (2005), and the log-price Euler's.
+
+    Parameters
+    ----------
+    variance : float
+        V₀.
+    level : float
+        The long-run variance. Andrès et al. (2024) write the drift θ - λV, so this is θ / λ.
+    speed, vol_of_vol : float
+        λ and σ.
+    correlation : float
+        ρ, between W and B.
+    drift, spot : float
+        μ and S₀.
+    """
+
+    def _variances(self, db: Array, step: float) -> Array:
+        damping = 1 - self.speed * step / 2
+        if damping <= 0:
+            raise InputError("The step is too long for this speed. Raise steps or substeps.")
+        push = (self.speed * self.level - self.vol_of_vol**2 / 4) * step
+        noise = self.vol_of_vol / (2 * damping) * db
+        v = np.full((len(db) + 1, db.shape[1]), float(self.variance))
+        for k in range(len(db)):
+            np.maximum((damping * np.sqrt(v[k]) + noise[k]) ** 2 + push, 0, out=v[k + 1])
+        return v
+
+
+@dataclass(frozen=True, kw_only=True)
+class RoughHeston(_SquareRootVariance):
+    """Heston's model, with each move of the variance weighted by t^(H - 1/2) / Γ(H + 1/2).
+
+    The variance follows the multifactor Euler scheme of Alfonsi and Kebaier (2024), floored at
+    zero. That costs O(steps) and not O(steps²). Like any Euler scheme for this model it converges
+    slowly when H is small, so check a price against a finer grid.
+
+    Parameters
+    ----------
+    hurst : float
+        H, in (0, 1/2].
+    variance, level, speed, vol_of_vol, correlation, drift, spot : float
+        As for :class:`Heston`.
+    """
+
+    hurst: float
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        check_between("hurst", self.hurst, 0, 0.5, closed=self.hurst != 0)
+
+    def _variances(self, db: Array, step: float) -> Array:
+        weights, rates = exponential_factors(self.hurst, step, step * len(db))
+        decay = np.exp(-rates * step)[:, None]
+        factors = np.zeros((len(rates), db.shape[1]))
+        v = np.full((len(db) + 1, db.shape[1]), float(self.variance))
+        for k in range(len(db)):
+            pull = self.speed * step * (self.level - v[k])
+            factors += pull + self.vol_of_vol * np.sqrt(v[k]) * db[k]
+            factors *= decay
+            np.maximum(self.variance + weights @ factors, 0, out=v[k + 1])
+        return v

@@ -1,0 +1,143 @@
+"""Mean reversion, dY = α (θ - Y) dt + σ dW, with ordinary or fractional noise."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import signal
+
+from roughtail._arguments import Array, Seed, as_series, check_between
+from roughtail.errors import InputError
+from roughtail.processes._grid import step_length
+from roughtail.processes.fbm import FractionalBrownianMotion
+from roughtail.processes.fit import Fit
+from roughtail.processes.scaling import moment_scaling
+
+# The fractional scheme refines its grid until speed × step is below this.
+_MOST_REVERSION_PER_STEP = 0.005
+
+
+@dataclass(frozen=True)
+class OrnsteinUhlenbeck:
+    """The Ornstein–Uhlenbeck process.
+
+    Parameters
+    ----------
+    level, speed, volatility : float
+        θ, α and σ.
+    """
+
+    level: float
+    speed: float
+    volatility: float
+
+    def __post_init__(self) -> None:
+        check_between("level", self.level)
+        check_between("speed", self.speed, 0)
+        check_between("volatility", self.volatility, 0)
+
+    def simulate(
+        self,
+        paths: int,
+        steps: int,
+        *,
+        horizon: float = 1.0,
+        start: ArrayLike | None = None,
+        rng: Seed = None,
+    ) -> Array:
+        """Exact paths from ``start``: one value, or one a path. By default it is the level."""
+        reversion = self.speed * step_length(paths, steps, horizon)
+        spread = self.volatility * math.sqrt(-math.expm1(-2 * reversion) / (2 * self.speed))
+        shocks = spread * np.random.default_rng(rng).standard_normal((paths, steps))
+        return _revert(shocks, reversion, self.level, start)
+
+    @classmethod
+    def fit(cls, series: ArrayLike, step: float = 1 / 252) -> Fit["OrnsteinUhlenbeck"]:
+        """Maximum likelihood, given the first value, on a series observed every ``step`` years."""
+        check_between("step", step, 0)
+        y = as_series("The series", series, least=4)
+        slope, intercept = np.polyfit(y[:-1], y[1:], 1)
+        if not 0 < slope < 1:
+            raise InputError(
+                f"The series' slope on its previous value is {slope:.3g}. An Ornstein–Uhlenbeck "
+                "process has one between 0 and 1."
+            )
+        variance = np.var(y[1:] - slope * y[:-1])
+        speed = -math.log(slope) / step
+        volatility = math.sqrt(variance * 2 * speed / (1 - slope**2))
+        likelihood = -(len(y) - 1) / 2 * (math.log(2 * math.pi * variance) + 1)
+        model = cls(float(intercept / (1 - slope)), speed, volatility)
+        return Fit(model, "maximum likelihood", len(y), likelihood)
+
+
+@dataclass(frozen=True)
+class FractionalOrnsteinUhlenbeck:
+    """The Ornstein–Uhlenbeck process driven by a fractional Brownian motion.
+
+    Parameters
+    ----------
+    hurst, level, speed, volatility : float
+        H, θ, α and σ. A speed of zero leaves a scaled fractional Brownian motion.
+    """
+
+    hurst: float
+    level: float
+    speed: float
+    volatility: float
+
+    def __post_init__(self) -> None:
+        check_between("hurst", self.hurst, 0, 1)
+        check_between("level", self.level)
+        check_between("speed", self.speed, 0, closed=True)
+        check_between("volatility", self.volatility, 0)
+
+    def simulate(
+        self,
+        paths: int,
+        steps: int,
+        *,
+        horizon: float = 1.0,
+        start: ArrayLike | None = None,
+        rng: Seed = None,
+    ) -> Array:
+        """Paths from ``start``: one value, or one a path. By default it is the level.
+
+        The noise is exact. Its exponential weighting is by the midpoint rule, on a grid fine
+        enough to keep the variance within 0.1%.
+        """
+        reversion = self.speed * step_length(paths, steps, horizon)
+        substeps = max(1, math.ceil(reversion / _MOST_REVERSION_PER_STEP))
+        reversion /= substeps
+        noise = FractionalBrownianMotion(self.hurst).simulate(
+            paths, steps * substeps, horizon=horizon, rng=rng
+        )
+        shocks = self.volatility * math.exp(-reversion / 2) * np.diff(noise, axis=1)
+        return _revert(shocks, reversion, self.level, start)[:, ::substeps]
+
+    @classmethod
+    def fit(
+        cls, series: ArrayLike, step: float = 1 / 252, hurst: float | None = None
+    ) -> Fit["FractionalOrnsteinUhlenbeck"]:
+        """The moment estimators of Wang, Xiao and Yu (2023), on a series ``step`` years apart.
+
+        Unless it is given, ``hurst`` comes from :func:`moment_scaling` with its defaults.
+        """
+        check_between("step", step, 0)
+        y = as_series("The series", series, least=4)
+        if hurst is None:
+            hurst = moment_scaling(y).hurst
+        check_between("The Hurst exponent of the series", hurst, 0, 1)
+        curvature = np.sum(np.diff(y, 2) ** 2) / len(y)
+        variance = curvature / ((4 - 4**hurst) * step ** (2 * hurst))
+        speed = (variance * hurst * math.gamma(2 * hurst) / y.var()) ** (1 / (2 * hurst))
+        model = cls(hurst, float(y.mean()), float(speed), math.sqrt(variance))
+        return Fit(model, "moments", len(y))
+
+
+def _revert(shocks: Array, reversion: float, level: float, start: ArrayLike | None) -> Array:
+    gap = np.asarray(level if start is None else start, dtype=float) - level
+    if gap.shape not in [(), (len(shocks),)] or not np.isfinite(gap).all():
+        raise InputError("start must be one finite number, or one for each path.")
+    inputs = np.column_stack([np.broadcast_to(gap, len(shocks)), shocks])
+    return level + signal.lfilter([1], [1, -math.exp(-reversion)], inputs, axis=1)

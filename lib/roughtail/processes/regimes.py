@@ -1,0 +1,134 @@
+"""An autoregression whose parameters switch with a hidden Markov chain."""
+
+import math
+import warnings
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from roughtail._arguments import Array, Seed, as_series, check_between, check_count
+from roughtail.errors import ConvergenceWarning, InputError
+from roughtail.processes import _hamilton
+from roughtail.processes._grid import accumulate, step_length
+from roughtail.processes.fit import Fit
+
+
+@dataclass(frozen=True)
+class RegimeSwitchingAR:
+    """A log-index whose steps follow X' = μ + φ (X - μ) + σ ε, with μ, φ and σ of the new regime.
+
+    This is equation 3.13 of Andrès et al. (2024). The chain starts from its stationary law.
+
+    Parameters
+    ----------
+    means, persistences, volatilities : tuple of float
+        μ, φ and σ in each regime.
+    transition : tuple of tuples
+        P. Row i holds the chances of each regime after regime i.
+    start : float
+        X₀, the step before the first.
+    """
+
+    means: tuple[float, ...]
+    persistences: tuple[float, ...]
+    volatilities: tuple[float, ...]
+    transition: tuple[tuple[float, ...], ...]
+    start: float = 0.0
+
+    def __post_init__(self) -> None:
+        regimes = len(self.means)
+        lengths = map(
+            len, [self.persistences, self.volatilities, self.transition, *self.transition]
+        )
+        if not regimes or set(lengths) != {regimes}:
+            raise InputError("Give each parameter once for each regime, and a square transition.")
+        for mean, persistence, volatility in self._parameters().T:
+            check_between("Each mean", mean)
+            check_between("Each persistence", persistence, -1, 1)
+            check_between("Each volatility", volatility, 0)
+        check_between("start", self.start)
+        matrix = np.array(self.transition)
+        if matrix.min() < 0 or not np.allclose(matrix.sum(axis=1), 1, rtol=0, atol=1e-9):
+            raise InputError("Each row of transition must hold probabilities that sum to 1.")
+
+    def stationary(self) -> Array:
+        """The long-run share of each regime."""
+        return _hamilton.stationary(np.array(self.transition))
+
+    def simulate(self, paths: int, steps: int, *, rng: Seed = None) -> Array:
+        """Paths of the log-index, from zero. Their increments are the X."""
+        step_length(paths, steps)
+        generator = np.random.default_rng(rng)
+        return self.from_shocks(generator.standard_normal((paths, steps)), generator)
+
+    def from_shocks(self, shocks: Array, rng: Seed = None) -> Array:
+        """Paths of the log-index from given ε, of shape (paths, steps). Only regimes are drawn."""
+        uniforms = np.random.default_rng(rng).random(shocks.shape[::-1])
+        means, persistences, volatilities = self._parameters()
+        edges = np.cumsum(self.transition, axis=1)[:, :-1]
+        below = self.stationary().cumsum()[None, :-1]
+        x, out = np.full(len(shocks), float(self.start)), np.empty(shocks.shape)
+        for k, uniform in enumerate(uniforms):
+            regime = (uniform[:, None] > below).sum(axis=1)
+            mean = means[regime]
+            x = mean + persistences[regime] * (x - mean) + volatilities[regime] * shocks[:, k]
+            out[:, k], below = x, edges[regime]
+        return accumulate(out)
+
+    def moments(self, steps: int = 12) -> tuple[float, float, float]:
+        """Exact mean, standard deviation and skewness of the sum of ``steps`` steps."""
+        check_count("steps", steps)
+        # joint[s, a, b] is E[X^a · (sum so far)^b; regime s], which a step maps linearly.
+        joint = np.zeros((len(self.means), 4, 4))
+        joint[:, :, 0] = np.outer(self.stationary(), self.start ** np.arange(4))
+        for _ in range(steps):
+            joint = np.einsum("rs,rab->sab", self.transition, joint)
+            for s, (mean, phi, sigma) in enumerate(self._parameters().T):
+                c = mean * (1 - phi)
+                noise = [1, c, c**2 + sigma**2, c**3 + 3 * c * sigma**2]
+                moved = np.zeros((4, 4))
+                for a, i in zip(*np.tril_indices(4), strict=True):
+                    moved[a] += math.comb(a, i) * phi**i * noise[a - i] * joint[s, i]
+                for a in range(4):  # add the new step to the sum
+                    for b in range(4 - a):
+                        parts = (math.comb(b, i) * moved[a + i, b - i] for i in range(b + 1))
+                        joint[s, a, b] = sum(parts)
+        _, first, second, third = joint[:, 0].sum(axis=0).tolist()
+        variance = second - first**2
+        return first, variance**0.5, (third - 3 * first * variance - first**3) / variance**1.5
+
+    def log_likelihood(self, returns: ArrayLike) -> float:
+        """Log-likelihood of a series of X, given its first value."""
+        return self._filter(returns)[0]
+
+    def regime_probabilities(self, returns: ArrayLike) -> Array:
+        """Chance of each regime at every date but the first, given the returns up to that date."""
+        return self._filter(returns)[1]
+
+    @classmethod
+    def fit(cls, returns: ArrayLike, regimes: int = 2) -> Fit["RegimeSwitchingAR"]:
+        """Maximum likelihood on a series of X, with the regimes in order of volatility.
+
+        The likelihood has no global maximum: it grows without bound as one regime shrinks onto
+        repeated values, such as a rounded index's unchanged months. So this is a local search from
+        persistent regimes of rising mean and volatility, and it warns if a regime collapses.
+        """
+        check_count("regimes", regimes)
+        x = as_series("returns", returns, least=10 * regimes)
+        parameters, transition, failure = _hamilton.maximise(x, regimes)
+        if failure:
+            message = f"The fit did not converge: {failure}. Try fewer regimes, or more data."
+            warnings.warn(message, ConvergenceWarning, stacklevel=2)
+        order = np.argsort(parameters[2])
+        means, persistences, volatilities = map(tuple, parameters[:, order].tolist())
+        rows = tuple(map(tuple, transition[np.ix_(order, order)].tolist()))
+        model = cls(means, persistences, volatilities, rows)
+        return Fit(model, "maximum likelihood", len(x), model.log_likelihood(x), not failure)
+
+    def _parameters(self) -> Array:
+        return np.array([self.means, self.persistences, self.volatilities], dtype=float)
+
+    def _filter(self, returns: ArrayLike) -> tuple[float, Array]:
+        x = as_series("returns", returns, least=2)
+        return _hamilton.forward(x, self._parameters(), np.array(self.transition, dtype=float))

@@ -1,0 +1,23 @@
+"""Signatures of piecewise linear paths, and what is done to a path before and after.
+
+Paths are arrays of shape (paths, points) or (paths, points, channels).
+"""
+
+from roughtail.signatures.representations import REPRESENTATIONS, represent
+from roughtail.signatures.scaling import normalise, rescale
+from roughtail.signatures.terms import level_of_terms, log_signature, signature, words
+from roughtail.signatures.transforms import TRANSFORMS, channel_names, transform_paths
+
+__all__ = [
+    "REPRESENTATIONS",
+    "TRANSFORMS",
+    "channel_names",
+    "level_of_terms",
+    "log_signature",
+    "normalise",
+    "represent",
+    "rescale",
+    "signature",
+    "transform_paths",
+    "words",
+]

@@ -1,0 +1,93 @@
+"""The truncated signature and log-signature, and the words that name their terms."""
+
+from collections.abc import Sequence
+from itertools import product
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from roughtail._arguments import Array, as_paths, check_count
+from roughtail.errors import InputError
+from roughtail.signatures import _kernel
+from roughtail.signatures.transforms import lift
+
+#: The most memory that the terms of one sample may take.
+MEMORY_LIMIT = 2 * 2**30
+#: Far above any useful order; it keeps a mistyped one from being worked on at all.
+HIGHEST_ORDER = 30
+
+
+def signature(paths: ArrayLike, order: int, transform: str = "none") -> Array:
+    """Signature of each piecewise linear path, from level 1 to ``order``.
+
+    Parameters
+    ----------
+    paths : array, shape (paths, points) or (paths, points, channels)
+    order : int
+        Truncation order, R in Andrès et al. (2024).
+    transform : str
+        One of those of :func:`transform_paths`. Naming it here is faster than applying it first.
+
+    Returns
+    -------
+    array, shape (paths, d + d² + … + d^order)
+        Level after level, each in the order of :func:`words`, as iisignature has them. A lower
+        order gives a prefix of the columns.
+
+    Examples
+    --------
+    >>> signature([[0, 1, 3]], order=2, transform="lead-lag")
+    array([[3. , 3. , 4.5, 7. , 2. , 4.5]])
+    """
+    return _terms(paths, order, transform, log=False)
+
+
+def log_signature(paths: ArrayLike, order: int, transform: str = "none") -> Array:
+    """Tensor logarithm of the :func:`signature`, with the same arguments and columns.
+
+    Every word has a column. A Lyndon basis would be shorter, but is not orthonormal, and so would
+    change the kernel.
+
+    >>> log_signature([[0, 1, 3]], order=2, transform="lead-lag")
+    array([[ 3. ,  3. ,  0. ,  2.5, -2.5,  0. ]])
+    """
+    return _terms(paths, order, transform, log=True)
+
+
+def words(letters: Sequence[str], order: int) -> list[tuple[str, ...]]:
+    """The word of each column of a signature whose channels have these names."""
+    return [word for k in range(1, order + 1) for word in product(letters, repeat=k)]
+
+
+def level_of_terms(dimension: int, order: int) -> NDArray[np.int64]:
+    """The level of each column of a signature.
+
+    >>> level_of_terms(dimension=2, order=2)
+    array([1, 1, 2, 2, 2, 2])
+    """
+    levels = np.arange(1, order + 1)
+    return levels.repeat(dimension**levels)
+
+
+def check_size(paths: int, dimension: int, order: int) -> None:
+    """Refuse an order whose terms, with the kernel's work space, would pass the memory limit."""
+    check_count("order", order)
+    rows, terms = paths + 2 * _kernel.LANES, 0
+    for k in range(1, order + 1):
+        terms += dimension**k
+        if 8 * rows * terms > MEMORY_LIMIT or k > HIGHEST_ORDER:
+            raise InputError(
+                f"Order {order} is too large for {paths:,} paths in {dimension} dimensions: the "
+                f"limits are {MEMORY_LIMIT / 2**30:g} GB of memory and order {HIGHEST_ORDER}. "
+                f"Use order {k - 1} or lower, or fewer paths."
+            )
+
+
+def _terms(paths: ArrayLike, order: int, transform: str, log: bool) -> Array:
+    values, source, clock = lift(as_paths("paths", paths), transform)
+    dimension = source.shape[1]
+    check_size(len(values), dimension, order)
+    start = np.cumsum([0] + [dimension**k for k in range(order + 1)], dtype=np.int64)
+    out = np.empty((len(values), start[-1] - 1))
+    _kernel.fill(values, source, clock, start, log, out)
+    return out

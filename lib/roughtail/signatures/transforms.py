@@ -1,0 +1,77 @@
+"""Lifts of a path to more dimensions, where its signature sees more than its increment."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from roughtail._arguments import Array, as_paths, check_choice
+
+TRANSFORMS = ("none", "time", "lead-lag", "time-lead-lag", "cumulative-lead-lag")
+
+
+class Lift(NamedTuple):
+    """A transformed path that is never written out.
+
+    Channel c of point p of path i is ``values[i, source[p, c]]``, or ``clock[p]`` where the
+    source is -1. The signature kernel reads this form, which spares it a copy of every path.
+    """
+
+    values: Array
+    source: NDArray[np.int64]
+    clock: Array
+
+
+def lift(paths: Array, transform: str) -> Lift:
+    check_choice("transform", transform, TRANSFORMS)
+    if transform == "cumulative-lead-lag":
+        paths = np.concatenate([np.zeros_like(paths[:, :1]), paths.cumsum(axis=1)], axis=1)
+    count, points, channels = paths.shape
+    source = np.arange(points * channels, dtype=np.int64).reshape(points, channels)
+    if transform.endswith("lead-lag"):
+        doubled = source.repeat(2, axis=0)
+        source = np.hstack([doubled[1:], doubled[:-1]])
+    if transform.startswith("time"):
+        source = np.hstack([np.full((len(source), 1), -1), source])
+    values = np.ascontiguousarray(paths).reshape(count, -1)
+    return Lift(values, source, np.linspace(0, 1, len(source)))
+
+
+def transform_paths(paths: ArrayLike, transform: str) -> Array:
+    """Apply a transform of Andrès et al. (2024), section 3.1.2.
+
+    Parameters
+    ----------
+    paths : array, shape (paths, points) or (paths, points, channels)
+    transform : str
+        ``"time"`` adds a first channel that runs evenly from 0 to 1. ``"lead-lag"`` doubles the
+        channels: the lead copy takes each step, and then the lag copy follows.
+        ``"time-lead-lag"`` adds time to that, half a step for each move.
+        ``"cumulative-lead-lag"`` is the lead-lag of the running sums, from zero.
+        ``"none"`` changes nothing.
+
+    Returns
+    -------
+    array, shape (paths, points, channels)
+
+    Examples
+    --------
+    >>> transform_paths([[1, 4, 2]], "lead-lag")[0].T
+    array([[1., 4., 4., 2., 2.],
+           [1., 1., 4., 4., 2.]])
+    """
+    values, source, clock = lift(as_paths("paths", paths), transform)
+    return np.where(source < 0, clock[:, None], values[:, source])
+
+
+def channel_names(transform: str, channels: int = 1) -> list[str]:
+    """Names of the channels that a transform makes from a path with this many.
+
+    >>> channel_names("time-lead-lag")
+    ['time', 'lead', 'lag']
+    """
+    check_choice("transform", transform, TRANSFORMS)
+    copies = ["lead", "lag"] if transform.endswith("lead-lag") else ["x"]
+    numbers = [""] if channels == 1 else [str(i + 1) for i in range(channels)]
+    time = ["time"] if transform.startswith("time") else []
+    return time + [copy + number for copy in copies for number in numbers]

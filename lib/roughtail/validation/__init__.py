@@ -1,0 +1,20 @@
+"""Do two samples of paths come from one process? The signature test of Andrès et al. (2024)."""
+
+from roughtail.validation.configuration import Configuration, configuration_grid
+from roughtail.validation.history import yearly_paths, yearly_realized_volatility
+from roughtail.validation.power import Sampler, power_study
+from roughtail.validation.two_sample import SignatureTestResult, signature_test
+from roughtail.validation.vote import VoteResult, majority_vote
+
+__all__ = [
+    "Configuration",
+    "Sampler",
+    "SignatureTestResult",
+    "VoteResult",
+    "configuration_grid",
+    "majority_vote",
+    "power_study",
+    "signature_test",
+    "yearly_paths",
+    "yearly_realized_volatility",
+]

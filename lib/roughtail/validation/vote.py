@@ -1,0 +1,94 @@
+"""The paper's advice for when nothing is known: try every configuration, and count."""
+
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from roughtail._arguments import Seed, as_paths
+from roughtail.errors import InputError
+from roughtail.validation.configuration import Configuration, configuration_grid
+from roughtail.validation.two_sample import signature_test
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class VoteResult:
+    """What :func:`majority_vote` found. ``table`` has a row for each configuration."""
+
+    table: pd.DataFrame
+    level: float
+
+    @property
+    def tests(self) -> int:
+        """How many configurations voted."""
+        return len(self.table)
+
+    @property
+    def rejections(self) -> int:
+        """How many of them rejected."""
+        return int(self.table["rejected"].sum())
+
+    @property
+    def rejected(self) -> bool:
+        """Whether more than half rejected."""
+        return 2 * self.rejections > self.tests
+
+    def summary(self) -> str:
+        """The count and the decision, in a line."""
+        return (
+            f"{self.rejections} of {self.tests} configurations reject at the "
+            f"{100 * self.level:g}% level: {'' if self.rejected else 'not '}rejected by majority"
+        )
+
+    __repr__ = summary
+
+
+def majority_vote(
+    history: ArrayLike,
+    scenarios: ArrayLike,
+    configurations: Sequence[Configuration] | None = None,
+    *,
+    method: str = "spectral",
+    level: float = 0.01,
+    draws: int = 10_000,
+    rng: Seed = None,
+) -> VoteResult:
+    """Reject if most configurations do (Andrès et al. 2024, section 3.4).
+
+    Parameters
+    ----------
+    history, scenarios, method, level, draws, rng
+        As for :func:`signature_test`.
+    configurations : sequence of Configuration, optional
+        By default, the three lead-lag transforms at orders 2 to 4, with signature and
+        log-signature, rescaled and not. Positive data are put to the path, log and log-returns
+        representations, with every path rebased to start at 1 so that an index's level does not
+        vote. Other data are put to the path representation as they are.
+    """
+    x, y = as_paths("history", history), as_paths("scenarios", scenarios)
+    if configurations is None:
+        positive = min(x.min(), y.min()) > 0
+        if positive:
+            x, y = x / x[:, :1], y / y[:, :1]
+        configurations = configuration_grid(
+            representation=["path", "log", "log-returns"] if positive else "path",
+            transform=["lead-lag", "time-lead-lag", "cumulative-lead-lag"],
+            order=[2, 3, 4],
+            log_signature=[False, True],
+            rescale=[False, True],
+        )
+    if not configurations:
+        raise InputError("A vote needs at least one configuration.")
+    generator = np.random.default_rng(rng)
+    rows = []
+    for levers in map(asdict, configurations):
+        test = signature_test(
+            x, y, **levers, method=method, level=level, draws=draws, rng=generator
+        )
+        rows.append(
+            levers
+            | {"statistic": test.statistic, "p_value": test.p_value, "rejected": test.rejected}
+        )
+    return VoteResult(pd.DataFrame(rows), level)
