@@ -1,0 +1,11 @@
+"""Users' files, and the data sets.
+
+One reader serves every command. It takes files as people save them, returns what it understood
+along with the data, and raises :class:`~roughtail.errors.InputError` where a file is ambiguous.
+Its messages name command-line flags; each has a keyword argument of the same name.
+"""
+
+from roughtail.io._paths import PathData, read_paths
+from roughtail.io._series import DatedData, read_frame, read_series
+
+__all__ = ["DatedData", "PathData", "read_frame", "read_paths", "read_series"]

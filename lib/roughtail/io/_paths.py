@@ -1,0 +1,157 @@
+"""Tables of paths: a generator's scenarios, or history already cut into years."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from roughtail._arguments import Array, check_choice, check_count
+from roughtail.errors import InputError
+from roughtail.io._cells import FilePath
+from roughtail.io._layouts import LAYOUTS, Arranged, arrange, is_long
+from roughtail.io._series import DatedData, find_dates, series_of
+from roughtail.io._steps import Axis, steps_in_a_year
+from roughtail.io._table import Table, read_table
+from roughtail.io._words import counted
+
+
+@dataclass(frozen=True, eq=False)
+class PathData:
+    """What was read from a table of paths.
+
+    Attributes
+    ----------
+    data : array, shape (paths, points)
+        Finite values, in rising order of time.
+    steps_per_year : int
+    dates : pandas.DatetimeIndex or None
+        The date of each point, where the file gives them.
+    notes : tuple of str
+        What the reader understood and what it dropped, in sentences for the user.
+    """
+
+    data: Array
+    steps_per_year: int
+    dates: pd.DatetimeIndex | None
+    notes: tuple[str, ...]
+
+
+def read_paths(
+    path: FilePath,
+    column: str | None = None,
+    *,
+    layout: str | None = None,
+    steps_per_year: int | None = None,
+    sheet: str | None = None,
+    date_order: str | None = None,
+    decimal: str | None = None,
+) -> PathData:
+    """Read paths of equal length, with or without a header and a column of identifiers.
+
+    Parameters
+    ----------
+    path : str or path
+    column : str, optional
+        The variable to read, where the file holds several.
+    layout : {"rows", "columns", "long"}, optional
+        A path in each row, a path in each column, or a row for each path and time. By default it
+        is told from the labels, or else from the values.
+    steps_per_year : int, optional
+        By default it is told from the time labels, and without them is 12.
+    sheet, date_order, decimal : str, optional
+        As in :func:`read_series`.
+
+    Raises
+    ------
+    InputError
+        If the file is unreadable or ambiguous, or has gaps or paths of unequal length.
+    """
+    table = read_table(path, sheet, decimal)
+    return _paths_of(table, column, layout, steps_per_year, date_order)
+
+
+def read_series_or_paths(
+    path: FilePath,
+    column: str | None = None,
+    *,
+    layout: str | None = None,
+    steps_per_year: int | None = None,
+    sheet: str | None = None,
+    date_order: str | None = None,
+    decimal: str | None = None,
+) -> DatedData[pd.Series] | PathData:
+    """Read a dated series if the file is one and no ``layout`` is given, and else paths."""
+    table = read_table(path, sheet, decimal)
+    if layout is None and not is_long(table):
+        dated = find_dates(table, date_order)
+        if dated is not None:
+            # A row for each year, labelled by its year or its first day, is a path.
+            days = np.unique(dated.days)
+            yearly = len(days) == 1 or np.diff(days).astype(int).min() >= 360
+            if not (yearly and len(dated.columns) >= 12):
+                return series_of(dated, column)
+            layout = "rows"
+        elif len(table.number_columns()) <= 2:
+            raise InputError(
+                f"{table.place(0)}: found neither dates nor a table of paths. Add a column named "
+                "Date, written as YYYY-MM-DD, or name the table's form with --layout."
+            )
+    return _paths_of(table, column, layout, steps_per_year, date_order)
+
+
+def _paths_of(
+    table: Table,
+    column: str | None,
+    layout: str | None,
+    steps_per_year: int | None,
+    date_order: str | None,
+) -> PathData:
+    if layout is not None:
+        check_choice("layout", layout, LAYOUTS)
+    if steps_per_year is not None:
+        check_count("steps_per_year", steps_per_year)
+    paths = arrange(table, layout, column, date_order)
+    _check_complete(paths)
+    paths = _in_order_of_time(paths)
+    count, points = paths.values.shape
+    steps, how = steps_in_a_year(table.name, paths.axis, points, steps_per_year)
+    summary = f"{counted(count, 'path')} of {counted(points, 'point')}, {paths.form}."
+    dates = pd.DatetimeIndex(paths.axis.points) if paths.axis and paths.axis.dated else None
+    return PathData(paths.values, steps, dates, (*table.notes, summary, *paths.notes, how))
+
+
+def _check_complete(paths: Arranged) -> None:
+    missing = np.isnan(paths.values)
+    if not missing.any():
+        return
+    # Where one path is longer than the rest, it is the one to name.
+    lengths = missing.shape[1] - missing[:, ::-1].argmin(axis=1)
+    usual = int(np.bincount(lengths).argmax())
+    if (missing[:, :usual] & (np.arange(usual) < lengths[:, None])).any() or (
+        lengths == usual
+    ).all():
+        path, point = np.unravel_index(missing.argmax(), missing.shape)
+        raise InputError(
+            f"{paths.place(int(path), int(point))}: a value is missing, which leaves a gap in "
+            f"path {path + 1}. Fill it in, or remove the path."
+        )
+    odd = int((lengths != usual).argmax())
+    raise InputError(
+        f"{paths.place(odd, min(int(lengths[odd]), usual))}: the paths are of unequal length. "
+        f"Path {odd + 1} has {counted(int(lengths[odd]), 'point')} and most have {usual:,}. "
+        "Complete or remove it."
+    )
+
+
+def _in_order_of_time(paths: Arranged) -> Arranged:
+    if paths.axis is None:
+        return paths
+    order = np.argsort(paths.axis.points, kind="stable")
+    if (np.diff(order) == 1).all():
+        return paths
+    return replace(
+        paths,
+        values=paths.values[:, ::-1] if (np.diff(order) == -1).all() else paths.values[:, order],
+        axis=Axis(paths.axis.points[order], paths.axis.name),
+        notes=[*paths.notes, "Sorted the points into rising order of time."],
+    )

@@ -1,0 +1,45 @@
+"""The names that people give to columns, and how their text is quoted back to them."""
+
+import re
+import unicodedata
+from collections.abc import Sequence
+
+_PATH = "scenario|scen|scn|path|simulation|sim|trial|run|iteration|iter|sample|draw|seed|szenario"
+_TIME = "time|timestep|step|period|month|mth|day|week|quarter|year|yr|horizon|t|date|monat"
+_NUMBER = "id|no|nr|num|number|index|idx"
+
+# All of these are matched against ``key(name)``.
+PATH_NAME = re.compile(rf"({_PATH})s? ?({_NUMBER})?|id")
+TIME_NAME = re.compile(
+    rf"((projection|proj|trading|business|time) ?(in )?)?({_TIME})s?"
+    rf"( ?({_NUMBER})| (in )?({_TIME})s?)?"
+)
+DATE_NAME = re.compile(r"(.* )?(date|datetime|timestamp|datum|fecha|time|period|month|day)( .*)?")
+PATH_PREFIX = re.compile(rf"({_PATH}|s) ?({_NUMBER})?")
+TIME_PREFIX = re.compile(rf"(.* )?({_TIME}|m|d|w|y)s?")
+SUMMARY = re.compile(
+    r"(grand |sub ?)?totals?|sum|mean|average|avg|median|min(imum)?|max(imum)?|count"
+    r"|std|st ?dev|std dev|standard deviation"
+)
+
+
+def key(name: str) -> str:
+    """A name without its letter case, accents, punctuation and stray spaces."""
+    plain = unicodedata.normalize("NFKD", name.replace("%", " percent ")).casefold()
+    letters = "".join(c for c in plain if not unicodedata.combining(c))
+    return re.sub(r"[\W_]+", " ", letters).strip()
+
+
+def quote(text: object) -> str:
+    """A user's text, short and free of control characters, for a message."""
+    whole = str(text).strip()
+    return repr(whole if len(whole) <= 60 else whole[:57] + "...")
+
+
+def listed(names: Sequence[str], most: int = 20) -> str:
+    more = f" and {len(names) - most:,} more" if len(names) > most else ""
+    return ", ".join(map(quote, names[:most])) + more
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
