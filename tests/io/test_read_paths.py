@@ -8,7 +8,6 @@ import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-
 from roughtail.errors import InputError
 from roughtail.io import read_frame, read_paths
 
@@ -51,6 +50,7 @@ LAYOUTS = {
     "rows, V1": lambda x: wide(x, labels("V", x.shape[1], 1)).to_csv(index=False),
     "rows, start": lambda x: wide(x, ["Start", *range(1, x.shape[1])], name="id").to_csv(),
     "rows, years": lambda x: wide(x, (np.arange(x.shape[1]) / 12).round(3)).to_csv(index=False),
+    "rows, exponents": lambda x: wide(x, [f"{k:e}" for k in range(x.shape[1])]).to_csv(index=False),
     "rows, dates": lambda x: wide(x, month_ends(x), name="path").to_csv(),
     "rows, falling": lambda x: wide(x, name="path").iloc[:, ::-1].to_csv(),
     "rows, extras": lambda x: wide(x, name="path").assign(weight=0.5, note="ok").to_csv(),

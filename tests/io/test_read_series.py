@@ -10,7 +10,6 @@ import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-
 from roughtail.errors import InputError
 from roughtail.io import _cells, read_frame, read_series
 
@@ -83,6 +82,10 @@ FORMS = {
     "accountant": CLEAN.replace("1234.5", '"$1,234.50"').replace("-0.25", "(0.25)"),
     "typographic": CLEAN.replace("-0.25", "−25%").replace("1234.5", "1\xa0234.5"),
     "missing": CLEAN + "2021-03-15,.\n2021-03-16,N/A\n2021-03-17,\n2021-03-18,#N/A\n",
+    "variable named Total": "\n".join(["Date,x,Item", *(f"{row},Total" for row in ROWS)]),
+    "late start": CLEAN.replace(
+        "Close\n", "Close\n" + "".join(f"{DAYS[0] - timedelta(k)},.\n" for k in range(300, 0, -1))
+    ),
     "code fence": f"```csv\n{CLEAN}```\n",
 }
 

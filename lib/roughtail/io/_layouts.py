@@ -93,9 +93,11 @@ def _long_keys(table: Table) -> tuple[int, list[int]] | None:
     )
 
 
+def names_its_paths(table: Table) -> bool:
+    return bool(_named(table, PATH_NAME)) and is_long(table)
+
+
 def is_long(table: Table) -> bool:
-    if not _named(table, PATH_NAME) and (table.date_columns or "year" in map(key, table.header)):
-        return False  # several series on the same dates, or a year and a month
     found = _long_keys(table)
     return found is not None and _repeats(table.values[:, found[0]])
 
@@ -245,7 +247,7 @@ def _wide(table: Table, layout: str | None, column: str | None, order: str | Non
         layout = _layout_from_labels(across, bool(ids), bool(times))
     if layout is None:
         layout, reason = _layout_from_values(table, values)
-        why = f" ({reason}; --layout says otherwise)"
+        why = f" ({reason}; override with --layout)"
     if layout == "rows":
         return Arranged(
             values, across, lambda i, k: table.place(i, columns[k]), f"one in each row{why}", notes

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -63,7 +64,7 @@ def is_summary(row: Sequence[Cell]) -> bool:
 def is_counter(values: ArrayLike) -> bool:
     """Whether numbers count steps or paths: 0, 1, 2, … or 1, 2, 3, … or 0, 1/12, 2/12, …"""
     numbers = np.asarray(values, dtype=float)
-    if len(numbers) < 2 or not np.isfinite(numbers).all():
+    if len(numbers) < 2 or not (np.abs(numbers) < 1e9).all():
         return False
     step = (numbers[-1] - numbers[0]) / (len(numbers) - 1)
     if not (step == 1 or any(abs(step * n - 1) < 0.01 for n in (4, 12, 52, 252, 260, 365))):
@@ -75,8 +76,8 @@ def is_counter(values: ArrayLike) -> bool:
 
 def find_outline(name: str, head: list[Row]) -> tuple[Outline, int]:
     """The usual shape of a row, and the position of the first row of data."""
-    rows = [cells for _, cells in head[:200]]
-    with_numbers = [row for row in rows if any(looks_like_number(cell) for cell in row[:50])]
+    rows = [cells for _, cells in head]
+    with_numbers = list(islice((row for row in rows if any(map(looks_like_number, row[:50]))), 200))
     nothing = InputError(
         f"{name} has no rows of numbers near its top. Check that the export holds data, in "
         "columns separated by commas, semicolons, tabs or spaces."

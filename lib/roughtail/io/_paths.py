@@ -8,7 +8,7 @@ import pandas as pd
 from roughtail._arguments import Array, check_choice, check_count
 from roughtail.errors import InputError
 from roughtail.io._cells import FilePath
-from roughtail.io._layouts import LAYOUTS, Arranged, arrange, is_long
+from roughtail.io._layouts import LAYOUTS, Arranged, arrange, names_its_paths
 from roughtail.io._series import DatedData, find_dates, series_of
 from roughtail.io._steps import Axis, steps_in_a_year
 from roughtail.io._table import Table, read_table
@@ -82,7 +82,7 @@ def read_series_or_paths(
 ) -> DatedData[pd.Series] | PathData:
     """Read a dated series if the file is one and no ``layout`` is given, and else paths."""
     table = read_table(path, sheet, decimal)
-    if layout is None and not is_long(table):
+    if layout is None and not names_its_paths(table):
         dated = find_dates(table, date_order)
         if dated is not None:
             # A row for each year, labelled by its year or its first day, is a path.

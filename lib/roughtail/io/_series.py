@@ -295,7 +295,9 @@ def _frame(dated: Dated, columns: list[int], more_notes: list[str]) -> DatedData
         raise InputError(f"{table.place(j=columns[0])} is empty. Choose another with --column.")
     if empty.any():
         first = days[rows[empty][0]]
-        notes.append(f"Dropped {counted(int(empty.sum()), 'date')} with no value, from {first}.")
+        notes.append(
+            f"Dropped {counted(int(empty.sum()), 'date')} with no value, the first {first}."
+        )
     # Taken before the empty rows go, so that missing values do not change it.
     spacing = frequency(np.unique(days))
     rows = rows[~empty]

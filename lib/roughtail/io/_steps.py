@@ -49,7 +49,9 @@ def header_axis(
         return Axis(days), dated, notes
     labels = {}
     for j in columns:
-        if found := re.fullmatch(r"(\D*?)(\d+(?:[.,]\d+)?)(\D*)", table.header[j]):
+        if found := re.fullmatch(
+            r"(\D*?)(\d+(?:[.,]\d+)?(?:[eE][-+]?\d\d?)?)(\D*)", table.header[j]
+        ):
             number = parse_number(found[2], "comma" if "," in found[2] else "point")
             labels[j] = key(f"{found[1]} {found[3]}"), number
     if not labels:
@@ -72,10 +74,8 @@ def steps_in_a_year(
     found = None if axis is None or points < 2 else _from_axis(name, axis)
     if found is not None:
         return found, f"{found} step{'s' * (found > 1)} a year, going by the time labels."
-    note = "Steps are taken to be months; --steps-per-year says otherwise"
-    if points - 1 in _DAYS_A_YEAR:
-        note += f", and {points - 1} steps could well be a year of days"
-    return 12, f"{note}."
+    doubt = f", though {points - 1} could be a year of days" if points - 1 in _DAYS_A_YEAR else ""
+    return 12, f"Steps are taken to be months{doubt}; override with --steps-per-year."
 
 
 def _check_even(name: str, axis: Axis) -> None:

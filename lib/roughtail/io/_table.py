@@ -21,6 +21,7 @@ from roughtail.io._outline import Outline, as_text, find_header, find_outline, i
 from roughtail.io._words import PATH_NAME, TIME_NAME, counted, key, listed, quote
 
 MOST_LABELS = 2_000_000
+_LARGEST = 1e150
 _LONGEST_FOOTER = 50
 
 
@@ -119,7 +120,8 @@ def read_table(path: FilePath, sheet: str | None, decimal: str | None) -> Table:
 
         notes = [f"{source.form[0].upper()}{source.form[1:]}"]
         where = " and ".join(map(str, header_lines))
-        notes[0] += f"; header on {source.unit} {where}." if header else "; no header."
+        unit = source.unit + "s" * (len(header_lines) > 1)
+        notes[0] += f"; header on {unit} {where}." if header else "; no header."
         skipped = [row for row in head[:start] if row[0] not in header_lines]
         if skipped:
             notes.append(_skipped(skipped, "above"))
@@ -168,7 +170,11 @@ def _body(
         if len(held) > _LONGEST_FOOTER:
             yield held.popleft()
     footer: list[Row] = []
-    while len(held) > 1 and (is_summary(held[-1][1]) or not outline.is_data(held[-1][1])):
+    # "Total" can also be the name of a variable, on a dated row or on every row.
+    totals = bool(held) and not is_summary(held[0][1]) and "date" not in outline.kinds.values()
+    while len(held) > 1 and (
+        (totals and is_summary(held[-1][1])) or not outline.is_data(held[-1][1])
+    ):
         footer.insert(0, held.pop())
     if repeats:
         notes.append(f"Skipped {counted(repeats, 'repeated header')}.")
@@ -236,7 +242,9 @@ def _fill(
             raise too_large(source.name, f"{_cells.MOST_CELLS:,} cells")
 
     values = np.frombuffer(numbers).reshape(-1, width)
-    infinite = np.isinf(values)
+    # Some programs write the largest float for "no value", and sums of those overflow.
+    infinite = values > _LARGEST
+    infinite |= values < -_LARGEST
     for j in np.flatnonzero(infinite.any(axis=0)).tolist():
         i = int(infinite[:, j].argmax())
         faults.setdefault(j, (lines[i], str(values[i, j])))
