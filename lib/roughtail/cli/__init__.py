@@ -1,0 +1,58 @@
+"""The ``roughtail`` command: read, call, print.
+
+A command is a module with ``add_parser(commands)``, listed in ``_COMMANDS``. It imports the
+numerical libraries only when it runs, so that ``--help`` answers at once.
+"""
+
+import argparse
+import io
+import os
+import sys
+from collections.abc import Sequence
+from typing import NoReturn
+
+from roughtail import __version__
+from roughtail.cli import _validate
+from roughtail.errors import InputError
+
+__all__ = ["main"]
+
+_COMMANDS = [_validate]
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        self.exit(2, f"{self.prog}: error: {message}. See {self.prog} --help.\n")
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run a command. Returns 0 for a finished analysis, whatever it finds, and 2 for bad input."""
+    parser = _Parser(
+        prog="roughtail",
+        description="Put your own files through the methods of Rough Paths, Heavy Tails.",
+        allow_abbrev=False,  # an abbreviation would break as soon as a flag was added
+    )
+    parser.add_argument("--version", action="version", version=f"roughtail {__version__}")
+    commands = parser.add_subparsers(dest="command", metavar="COMMAND", required=True)
+    for command in _COMMANDS:
+        command.add_parser(commands)
+    # A console that lacks a character should lose that character, and not the result.
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="replace")
+    args = parser.parse_args(argv)
+    try:
+        args.run(args)
+        sys.stdout.flush()
+    except InputError as error:
+        print(f"roughtail {args.command}: error: {error}", file=sys.stderr)
+        return 2
+    except MemoryError:
+        advice = "out of memory. Use smaller files or smaller settings."
+        print(f"roughtail {args.command}: error: {advice}", file=sys.stderr)
+        return 2
+    except BrokenPipeError:
+        # The reader has left, as `head` does. Python would fail again when it flushes at exit.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except KeyboardInterrupt:
+        return 130
+    return 0

@@ -1,0 +1,64 @@
+"""Flags that mean the same in every command."""
+
+import argparse
+import math
+import re
+from collections.abc import Callable
+from datetime import date
+
+DEFAULT_SEED = 0
+
+
+def add_output(parser: argparse.ArgumentParser, random: bool) -> None:
+    group = parser.add_argument_group("output")
+    group.add_argument("--json", action="store_true", help="print one JSON object, and no table")
+    group.add_argument("--report", metavar="FILE.html", help="also write a self-contained page")
+    if random:
+        group.add_argument(
+            "--seed",
+            type=whole_number(0),
+            default=DEFAULT_SEED,
+            metavar="N",
+            help="seed of the random draws (default: %(default)s)",
+        )
+
+
+def add_spelling(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("where a file is ambiguous")
+    group.add_argument(
+        "--date-order", choices=["dmy", "mdy", "ymd"], help="how to read a date like 01/02/2024"
+    )
+    group.add_argument(
+        "--decimal", choices=["point", "comma"], help="the decimal mark in a number like 1,234"
+    )
+
+
+def whole_number(least: int) -> Callable[[str], int]:
+    def parse(text: str) -> int:
+        if not re.fullmatch(r"\d{1,40}", text) or int(text) < least:
+            raise argparse.ArgumentTypeError(f"{text!r} is not a whole number of {least} or more")
+        return int(text)
+
+    return parse
+
+
+def fraction(text: str) -> float:
+    """A probability, written as 0.01 or as 1%."""
+    try:
+        value = float(text.removesuffix("%")) / (100 if text.endswith("%") else 1)
+    except ValueError:
+        value = math.nan
+    if not 0 < value < 1:
+        raise argparse.ArgumentTypeError(f"{text!r} is not between 0 and 1; write 0.01 or 1%")
+    return value
+
+
+def period(text: str) -> str:
+    """A year, a month or a day. It stays text, so that an end of 2022 takes in all of 2022."""
+    try:
+        valid = 1700 <= date.fromisoformat(f"{text}-01-01"[:10]).year <= 2250
+    except ValueError:
+        valid = False
+    if not (valid and re.fullmatch(r"\d{4}(-\d\d){0,2}", text)):
+        raise argparse.ArgumentTypeError(f"{text!r} is not YYYY, YYYY-MM or YYYY-MM-DD")
+    return text
