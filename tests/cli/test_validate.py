@@ -11,6 +11,7 @@ import matplotlib
 import numpy as np
 import pandas as pd
 import pytest
+
 from roughtail import signatures
 from roughtail.cli import _validate, main
 from roughtail.cli._output import print_json

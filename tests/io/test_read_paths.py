@@ -8,6 +8,7 @@ import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+
 from roughtail.errors import InputError
 from roughtail.io import read_frame, read_paths
 

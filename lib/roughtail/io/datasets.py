@@ -1,5 +1,6 @@
 """The book's data sets."""
 
+import tomllib
 from pathlib import Path
 
 import pandas as pd
@@ -11,17 +12,10 @@ _PACKAGE = Path(__file__).parents[1]
 #: The bundled data: inside the package when installed from a wheel, else the checkout's.
 DATA = _PACKAGE / "_data" if (_PACKAGE / "_data").is_dir() else _PACKAGE.parents[1] / "data"
 
-_GITHUB = "https://raw.githubusercontent.com"
+#: The files that are downloaded, by name.
 DOWNLOADS = {
-    download.name: download
-    for download in [
-        Download(
-            "oxford_man_spx.csv",
-            f"{_GITHUB}/macrandrea/RoughVolArtOrArtefact/"
-            "96f2b763b3a50254558d46f52605489901decc05/oxmanspx.csv",
-            "9566d2c6f697b471233c4aef0783e38e67e288aa02b6e56ff8cee11967c8ae47",
-        ),
-    ]
+    name: Download(name, **pin)
+    for name, pin in tomllib.loads((DATA / "downloads.toml").read_text(encoding="utf-8")).items()
 }
 
 _ESTIMATORS = (
@@ -51,3 +45,9 @@ def sp500_realized_variance(estimator: str = "rk_parzen") -> pd.Series:
     table = pd.read_csv(DOWNLOADS["oxford_man_spx.csv"].fetch(), sep=";", index_col=0)
     # The stamps are London midnights, which in UTC would fall on the day before in summer.
     return table[estimator].set_axis(pd.DatetimeIndex(table.index.str[:10], name="date"))
+
+
+def sp500() -> pd.Series:
+    """Daily closes of the S&P 500 price index, December 1927 to August 2026. Downloaded."""
+    table = pd.read_csv(DOWNLOADS["sp500.csv"].fetch(), index_col="Date", parse_dates=True)
+    return table["Close"].rename("sp500").rename_axis("date")

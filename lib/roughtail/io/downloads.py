@@ -4,11 +4,12 @@
 ``ROUGHTAIL_OFFLINE=1`` forbids downloads. A file is used only if its hash is the pinned one.
 """
 
+import hashlib
 import os
 from dataclasses import dataclass
 from pathlib import Path
 
-import pooch
+from platformdirs import user_cache_dir
 
 from roughtail.errors import DataUnavailableError
 
@@ -30,7 +31,7 @@ class Download:
                     f"{self.name} in ROUGHTAIL_DATA is not the pinned file. Replace or remove it."
                 )
             return mirrored
-        cache = Path(os.environ.get("ROUGHTAIL_CACHE") or pooch.os_cache("roughtail"))
+        cache = Path(os.environ.get("ROUGHTAIL_CACHE") or user_cache_dir("roughtail"))
         if (cached := cache / self.name).is_file() and self._matches(cached):
             return cached
         cure = (
@@ -40,6 +41,8 @@ class Download:
             raise DataUnavailableError(
                 f"{self.name} is not cached, and ROUGHTAIL_OFFLINE forbids downloads. {cure}"
             )
+        import pooch  # only now: in a notebook, importing it warns about progress bars
+
         try:
             pooch.retrieve(self.url, f"sha256:{self.sha256}", fname=self.name, path=cache)
         except (OSError, ValueError) as error:
@@ -48,4 +51,4 @@ class Download:
         return cached
 
     def _matches(self, path: Path) -> bool:
-        return bool(pooch.file_hash(str(path)) == self.sha256)
+        return hashlib.sha256(path.read_bytes()).hexdigest() == self.sha256

@@ -16,6 +16,8 @@ from roughtail.processes.scaling import moment_scaling
 
 # The fractional scheme refines its grid until speed × step is below this.
 _MOST_REVERSION_PER_STEP = 0.005
+# How many points of that grid are held at a time.
+_CHUNK = 2**23
 
 
 @dataclass(frozen=True)
@@ -104,32 +106,41 @@ class FractionalOrnsteinUhlenbeck:
         """Paths from ``start``: one value, or one a path. By default it is the level.
 
         The noise is exact. Its exponential weighting is by the midpoint rule, on a grid fine
-        enough to keep the variance within 0.1%.
+        enough to keep the variance within 0.3%.
         """
         reversion = self.speed * step_length(paths, steps, horizon)
         substeps = max(1, math.ceil(reversion / _MOST_REVERSION_PER_STEP))
-        reversion /= substeps
-        noise = FractionalBrownianMotion(self.hurst).simulate(
-            paths, steps * substeps, horizon=horizon, rng=rng
-        )
-        shocks = self.volatility * math.exp(-reversion / 2) * np.diff(noise, axis=1)
-        return _revert(shocks, reversion, self.level, start)[:, ::substeps]
+        weights = self.volatility * np.exp(-reversion / substeps * np.arange(substeps - 0.5, 0, -1))
+        noise, generator = FractionalBrownianMotion(self.hurst), np.random.default_rng(rng)
+        shocks = np.empty((paths, steps))
+        for block in np.array_split(shocks, min(paths, 1 + paths * steps * substeps // _CHUNK)):
+            fine = noise.simulate(len(block), steps * substeps, horizon=horizon, rng=generator)
+            block[:] = np.diff(fine, axis=1).reshape(-1, steps, substeps) @ weights
+        return _revert(shocks, reversion, self.level, start)
 
     @classmethod
     def fit(
-        cls, series: ArrayLike, step: float = 1 / 252, hurst: float | None = None
+        cls,
+        series: ArrayLike,
+        step: float = 1 / 252,
+        *,
+        hurst: float | None = None,
+        differences: int = 2,
     ) -> Fit["FractionalOrnsteinUhlenbeck"]:
         """The moment estimators of Wang, Xiao and Yu (2023), on a series ``step`` years apart.
 
-        Unless it is given, ``hurst`` comes from :func:`moment_scaling` with its defaults.
+        Unless it is given, ``hurst`` comes from :func:`moment_scaling` with its defaults. The
+        volatility comes from second ``differences``, as they have it, or from first ones.
         """
+        if differences not in (1, 2):
+            raise InputError(f"differences must be 1 or 2; got {differences!r}.")
         check_between("step", step, 0)
         y = as_series("The series", series, least=4)
         if hurst is None:
             hurst = moment_scaling(y).hurst
         check_between("The Hurst exponent of the series", hurst, 0, 1)
-        curvature = np.sum(np.diff(y, 2) ** 2) / len(y)
-        variance = curvature / ((4 - 4**hurst) * step ** (2 * hurst))
+        expected = (4 - 4**hurst if differences == 2 else 1) * step ** (2 * hurst)
+        variance = np.sum(np.diff(y, differences) ** 2) / len(y) / expected
         speed = (variance * hurst * math.gamma(2 * hurst) / y.var()) ** (1 / (2 * hurst))
         model = cls(hurst, float(y.mean()), float(speed), math.sqrt(variance))
         return Fit(model, "moments", len(y))

@@ -2,7 +2,7 @@
 
 from roughtail.validation.configuration import Configuration, configuration_grid
 from roughtail.validation.history import yearly_paths, yearly_realized_volatility
-from roughtail.validation.power import Sampler, power_study
+from roughtail.validation.power import Sampler, power_study, sampler
 from roughtail.validation.two_sample import SignatureTestResult, signature_test
 from roughtail.validation.vote import VoteResult, majority_vote
 
@@ -14,6 +14,7 @@ __all__ = [
     "configuration_grid",
     "majority_vote",
     "power_study",
+    "sampler",
     "signature_test",
     "yearly_paths",
     "yearly_realized_volatility",

@@ -68,7 +68,9 @@ def _by_month(series: pd.Series) -> pd.Series:
     if dated.empty:
         raise InputError("The history has no values.")
     dates = dated.index
-    return dated.set_axis(pd.PeriodIndex.from_fields(year=dates.year, month=dates.month, freq="M"))
+    if isinstance(dates, pd.PeriodIndex):
+        return dated.set_axis(dates.asfreq("M"))
+    return dated.set_axis(dates.tz_localize(None).to_period("M"))
 
 
 def _every_month(monthly: pd.Series) -> pd.Series:

@@ -3,13 +3,14 @@
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import asdict, replace
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
 
 from roughtail._arguments import Array, Seed, as_paths, check_between, check_count
 from roughtail.errors import InputError
+from roughtail.processes import Process
 from roughtail.signatures import represent
 from roughtail.signatures.scaling import largest, rescaling_factors
 from roughtail.validation import mmd
@@ -17,6 +18,11 @@ from roughtail.validation.configuration import Configuration
 
 #: Called with a number of paths and a generator, returns that many paths.
 Sampler: TypeAlias = Callable[[int, np.random.Generator], Array]
+
+
+def sampler(process: Process, steps: int = 12, **options: Any) -> Sampler:
+    """The :data:`Sampler` that calls ``process.simulate`` with these steps and options."""
+    return lambda paths, rng: process.simulate(paths, steps, rng=rng, **options)
 
 
 def power_study(
@@ -56,9 +62,9 @@ def power_study(
     Returns
     -------
     DataFrame
-        A row for each configuration and size: the levers, ``m``, the mean ``threshold``, and
-        ``power`` and ``type_i``. Each rate has its standard error in ``…_se``, and in
-        ``…_spread`` the standard deviation of a study with a single threshold, like the paper's.
+        A row for each configuration and size: the levers, ``m``, the mean ``statistic`` and
+        ``threshold``, and the rates ``power`` and ``type_i``. Each rate has its standard error in
+        ``…_se``, and in ``…_spread`` the standard deviation of a study with a single threshold.
     """
     if not len(configurations) or not len(sizes):
         raise InputError("A power study needs at least one configuration and one size.")
@@ -71,8 +77,8 @@ def power_study(
     study = _Study(configurations, sizes, level)
     under_null = null or scenarios
 
-    def draw(sampler: Sampler, count: int) -> Array:
-        return as_paths("A sampler's output", sampler(count, generator))
+    def draw(source: Sampler, count: int) -> Array:
+        return as_paths("A sampler's output", source(count, generator))
 
     most = max(sizes)
     thresholds = np.array(
@@ -88,6 +94,7 @@ def power_study(
             statistics[1, repetition] = study.statistics([same[:most]], same[most:])[0]
 
     frame = pd.DataFrame([asdict(c) | {"m": m} for c in configurations for m in sizes])
+    frame["statistic"] = statistics[0].mean(axis=0).ravel()
     frame["threshold"] = thresholds.mean(axis=0).ravel()
     for name, values in zip(["power", "type_i"], statistics, strict=True):
         rejected = values[:, None] > thresholds  # repetition, calibration, configuration, size

@@ -179,7 +179,9 @@ def signature_test(
     if not np.all(peaks < 1e70):
         raise InputError("The signature overflows. Use smaller units, or a lower order.")
     floor = configuration.rounding_floor(pooled)[columns]
-    factors = rescaling_factors(peaks, floor) if rescale else (peaks > floor).astype(float)
+    factors = rescaling_factors(peaks, floor) if rescale else np.ones_like(peaks)
+    # A term that is the same on every path would otherwise be tested on its rounding error.
+    factors[np.ptp(terms, axis=0) <= floor] = 0
     first, second = mmd.mean_and_noise(terms[:m]), mmd.mean_and_noise(terms[m:])
     shares = mmd.contributions(first, second) * factors**2
     statistic = float(shares.sum())
@@ -207,7 +209,7 @@ def signature_test(
         n=n,
         configuration=configuration,
         null=null,
-        _comparison=drivers.Comparison(m, n, channels, first, second, shares, factors > 0),
+        _comparison=drivers.Comparison(m, n, channels, first, second, shares, peaks > floor),
     )
 
 

@@ -1,0 +1,49 @@
+PYTHON ?= python3
+BIN := .venv/bin
+BOOK := $(BIN)/python -m roughtail.reproduction
+PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
+
+# Chapters and cells run side by side, so more threads in each would only compete.
+export OMP_NUM_THREADS := 1
+export OPENBLAS_NUM_THREADS := 1
+
+.PHONY: book test refresh full bench help
+
+book: .venv/.installed  ## Execute the chapters and render the HTML
+	$(BOOK) book
+
+test: export ROUGHTAIL_OFFLINE := 1
+test: .venv/.installed  ## Lint, check types, run the tests and notebooks, check the scorecard, render
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/pytest -q -rs -n auto --dist loadscope --doctest-modules tests lib
+	$(BIN)/pytest -q -rs -n auto --dist loadscope -p roughtail.reproduction.nbval_strict \
+		--nbval --nbval-current-env book
+	$(BOOK) check
+
+refresh: .venv/.installed  ## Rewrite the committed outputs and the scorecard [CHAPTER=fbm]
+	$(BOOK) refresh --chapter "$(CHAPTER)"
+
+full: .venv/.installed  ## Recompute the long runs at the papers' sizes [WORK=andres2024 | RUN=andres2024/fbm]
+	$(BOOK) full --runs "$(or $(RUN),$(WORK))" --chapter "$(CHAPTER)"
+
+bench: .venv/.peers  ## Time the library against its peers
+	$(BIN)/python benchmarks/run.py $(ONLY)
+
+help:  ## List these targets
+	@sed -n 's/^\([a-z]*\):.*## \(.*\)/make \1\t\2/p' Makefile | expand -t 15
+
+.venv/.installed: requirements/book.txt requirements/reference.txt pyproject.toml
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed: make PYTHON=python3.11")'
+	$(PYTHON) -m venv .venv
+	$(PIP) -r requirements/book.txt
+	$(PIP) --no-deps --no-build-isolation -e .
+	@$(PIP) --no-build-isolation -r requirements/reference.txt > .venv/reference.log 2>&1 \
+		|| echo "iisignature did not compile (see .venv/reference.log). What needs it will be skipped."
+	@$(BIN)/python -c 'import matplotlib.pyplot'  # builds the font cache, outside any chapter's output
+	@touch $@
+
+.venv/.peers: .venv/.installed requirements/bench.txt
+	$(PIP) -c requirements/book.txt -r requirements/bench.txt
+	@touch $@

@@ -1,0 +1,88 @@
+"""Signatures and the signature test, against pysiglib and iisignature."""
+
+import subprocess
+import sys
+from collections.abc import Iterator
+from functools import partial
+
+import iisignature
+import numpy as np
+import pysiglib
+from timing import against_fastest, duration, race, verdict
+
+from roughtail._arguments import Array
+from roughtail.processes import FractionalBrownianMotion
+from roughtail.signatures import signature, transform_paths
+from roughtail.validation import signature_test
+
+# VmHWM is the process's own peak. getrusage would report that of its parent, which has torch in it.
+PEAK_MEMORY = """
+import re, pathlib
+from roughtail.processes import FractionalBrownianMotion as B
+from roughtail.validation import signature_test
+signature_test(B(0.1).simulate(30, 12, rng=1), B(0.2).simulate({n}, 12, rng=2), order={order})
+print(re.search(r"VmHWM:\\s*(\\d+)", pathlib.Path("/proc/self/status").read_text())[1])
+"""
+
+
+def fbm(paths: int, hurst: float = 0.2) -> Array:
+    return FractionalBrownianMotion(hurst).simulate(paths, 12, rng=paths)
+
+
+def by_gram_matrix(history: Array, scenarios: Array, order: int) -> tuple[float, float]:
+    """The statistic and p-value as the paper describes them, in vectorised NumPy."""
+    m, n = len(history), len(scenarios)
+    terms = iisignature.sig(transform_paths(np.vstack([history, scenarios]), "lead-lag"), order)
+    gram = terms[:, 2:] @ terms[:, 2:].T
+    xx, yy = gram[:m, :m], gram[m:, m:]
+    within = (xx.sum() - xx.trace()) / (m * (m - 1)) + (yy.sum() - yy.trace()) / (n * (n - 1))
+    statistic = within - 2 * gram[:m, m:].mean()
+    means = gram.mean(axis=0)
+    eigenvalues = np.linalg.eigvalsh(gram - means - means[:, None] + means.mean())[::-1][:20]
+    null = eigenvalues @ (np.random.default_rng(0).standard_normal((20, 10_000)) ** 2 - 1) / (m * n)
+    return statistic, np.mean(null >= statistic)
+
+
+def megabytes(n: int, order: int) -> float:
+    code = PEAK_MEMORY.format(n=n, order=order)
+    return int(subprocess.check_output([sys.executable, "-c", code])) / 1024
+
+
+def rows() -> Iterator[list[str]]:
+    paths = fbm(100_000)
+    # The peer may take the lead-lag path ready made, untimed, or make it itself.
+    lifted, column = (
+        np.array(transform_paths(paths, "lead-lag"), order="C"),
+        paths[:, :, None].copy(),
+    )
+    for order in (4, 8):
+        theirs = pysiglib.sig(lifted[:100].copy(), order)
+        np.testing.assert_allclose(signature(paths[:100], order, "lead-lag"), theirs, atol=1e-9)
+        contestants = {
+            "ours": partial(signature, paths, order, "lead-lag"),
+            "pysiglib": partial(pysiglib.sig, lifted, order, n_jobs=1),
+            "pysiglib's lead-lag": partial(pysiglib.sig, column, order, lead_lag=True, n_jobs=1),
+        }
+        task = f"Lead-lag signatures of 100,000 paths, order {order}"
+        yield against_fastest(task, race(contestants), 1.5)
+
+    history, scenarios = fbm(30, hurst=0.1), fbm(1000)
+    ours = partial(signature_test, history, scenarios, order=4, rng=0)
+    gram = partial(by_gram_matrix, history, scenarios, 4)
+    np.testing.assert_allclose([ours().statistic, ours().p_value], gram(), rtol=1e-9)
+    times = race({"ours": ours, "iisignature and a Gram matrix": gram}, rounds=21)
+    yield against_fastest("One test: m = 30, n = 1,000, order 4", times, 20)
+
+    for order in (4, 8):
+        test = partial(signature_test, history, order=order, rng=0)
+        times = race(
+            {"all": partial(test, paths), "tenth": partial(test, paths[:10_000])}, rounds=5
+        )
+        growth = times["all"] / times["tenth"]
+        task = f"One test: n = 100,000, order {order}"
+        against = f"n = 10,000: {duration(times['tenth'])}"
+        yield [task, duration(times["all"]), against, f"{growth:.1f}× longer", "about 10×"]
+        if sys.platform == "linux":
+            peak, tenth = megabytes(100_000, order), megabytes(10_000, order)
+            sizes = [f"{peak:.0f} MB", f"n = 10,000: {tenth:.0f} MB", f"{peak / tenth:.1f}× larger"]
+            yield ["Its peak memory, Python included", *sizes, verdict("< 1 GB", peak < 1000)]

@@ -1,0 +1,58 @@
+"""The steps behind the Makefile's targets. Run from the book's root."""
+
+import argparse
+import re
+import sys
+from pathlib import Path
+
+from roughtail.reproduction import build, chapters
+from roughtail.reproduction.chapters import Chapter
+
+
+def _select(root: Path, chapter: str, runs: str | None) -> list[Chapter]:
+    """The chapters with this name, and if ``runs`` is given, with such a long run in their text."""
+    every = chapters.find(root)
+    wanted = "/" + chapter.removesuffix(".md").removesuffix(".ipynb")
+    selected = [c for c in every if not chapter or f"/{c.name}".endswith(wanted)]
+    if not selected:
+        raise build.BuildError(
+            f"No chapter {chapter}. There are: {', '.join(c.name for c in every)}"
+        )
+    if runs is not None:
+        definition = re.compile(rf'(LongRun|_run)\(\s*"{re.escape(runs)}')
+        selected = [c for c in selected if definition.search(c.text_path.read_text("utf-8"))]
+        if not selected:
+            raise build.BuildError(f"No long run's name begins with {runs}. See data/results.")
+    return selected
+
+
+def main(arguments: list[str] | None = None) -> None:
+    parser = argparse.ArgumentParser(prog="python -m roughtail.reproduction", description=__doc__)
+    parser.add_argument("step", choices=["book", "refresh", "full", "check"])
+    parser.add_argument("--chapter", default="", help="refresh and full: only this chapter")
+    parser.add_argument("--runs", default="", help="full: only this work, or this long run")
+    options = parser.parse_args(arguments)
+    root = Path.cwd()
+    try:
+        selected = _select(root, options.chapter, options.runs if options.step == "full" else None)
+        if options.step == "book":
+            index = build.render(root, root / "_build", build.execute(selected))
+            print(f"The book is at {index.as_uri()}")
+        elif options.step == "refresh":
+            build.refresh(root, selected)
+        elif options.step == "full":
+            build.recompute(root, selected, options.runs)
+        else:
+            if found := build.problems(root):
+                raise build.BuildError("\n".join(found))
+            build.render(root, root / "_build" / "check", None)
+            print("The scorecard is complete and unchanged, and the book renders with no warning.")
+    except build.BuildError as error:
+        sys.exit(str(error))
+    for chapter in selected:
+        if missing := chapters.what_is_missing(chapter.source()):
+            print(f"Not executed: {chapter.name}, because {missing}.")
+
+
+if __name__ == "__main__":
+    main()

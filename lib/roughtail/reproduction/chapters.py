@@ -1,0 +1,112 @@
+"""A chapter: a MyST text, paired with its executed notebook."""
+
+import importlib.util
+import json
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import jupytext
+import nbformat
+from nbclient import NotebookClient
+from nbformat import NotebookNode
+
+from roughtail.errors import DataUnavailableError
+from roughtail.io.datasets import DOWNLOADS
+
+
+@dataclass(frozen=True)
+class Chapter:
+    """``name`` is the path from the book's root, less the suffix: ``book/validation/fbm``."""
+
+    root: Path
+    name: str
+
+    @property
+    def text_path(self) -> Path:
+        return self.root / f"{self.name}.md"
+
+    @property
+    def notebook_path(self) -> Path:
+        return self.root / f"{self.name}.ipynb"
+
+    def source(self) -> NotebookNode:
+        """The text as an unexecuted notebook, with cell ids that do not change between runs."""
+        notebook = jupytext.read(self.text_path)
+        notebook.metadata.jupytext = {
+            "formats": "md:myst,ipynb",
+            "notebook_metadata_filter": "roughtail,-jupytext.text_representation.jupytext_version",
+        }
+        for number, cell in enumerate(notebook.cells):
+            cell.id = f"cell-{number}"
+        return notebook
+
+    def committed(self) -> NotebookNode:
+        return nbformat.read(self.notebook_path, as_version=4)
+
+    def is_in_step(self) -> bool:
+        """Whether the notebook holds just what the text does."""
+
+        def content(notebook: NotebookNode) -> list[Any]:
+            cells = [(cell.cell_type, cell.source, cell.metadata) for cell in notebook.cells]
+            return [notebook.metadata.get("roughtail"), *cells]
+
+        return self.notebook_path.is_file() and content(self.source()) == content(self.committed())
+
+    def execute(self) -> NotebookNode:
+        notebook = self.source()
+        NotebookClient(
+            notebook,
+            timeout=1800,
+            record_timing=False,
+            coalesce_streams=True,
+            resources={"metadata": {"path": self.text_path.parent}},
+            extra_arguments=["--log-level=ERROR"],
+        ).execute()
+        notebook.metadata.language_info = {"name": "python", "pygments_lexer": "ipython3"}
+        return notebook
+
+
+def find(root: Path) -> list[Chapter]:
+    """Every page under ``book/`` that is paired with a notebook."""
+    return [
+        Chapter(root, path.relative_to(root).with_suffix("").as_posix())
+        for path in sorted((root / "book").rglob("*.md"))
+        if path.read_text(encoding="utf-8").startswith("---\njupytext:")
+        and ".ipynb_checkpoints" not in path.parts
+    ]
+
+
+def committed_notebooks(root: Path) -> dict[str, Any]:
+    """Each notebook under ``book/``, by its path from the root."""
+    return {
+        path.relative_to(root).as_posix(): json.loads(path.read_text(encoding="utf-8"))
+        for path in sorted((root / "book").rglob("*.ipynb"))
+        if ".ipynb_checkpoints" not in path.parts
+    }
+
+
+def what_is_missing(notebook: NotebookNode) -> str:
+    """Why the notebook cannot run here, from the needs in its metadata. Empty if it can."""
+    needs = notebook.metadata.get("roughtail", {})
+    missing = [
+        f"the package {package} is not installed"
+        for package in needs.get("packages", [])
+        if importlib.util.find_spec(package) is None
+    ]
+    missing += [
+        f"the download {name} is not available"
+        for name in needs.get("downloads", [])
+        if not _can_fetch(name)
+    ]
+    return " and ".join(missing)
+
+
+@cache
+def _can_fetch(name: str) -> bool:
+    try:
+        DOWNLOADS[name].fetch()
+    except DataUnavailableError:
+        return False
+    return True

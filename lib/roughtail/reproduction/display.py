@@ -1,0 +1,74 @@
+"""How a chapter shows its figures, tables and the numbers in its prose."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+
+import pandas as pd
+
+
+def use_style() -> None:
+    """Give every later figure the book's look, and stop pandas from hiding rows."""
+    import matplotlib.pyplot as plt
+
+    from roughtail.plotting import STYLE
+
+    plt.close(plt.figure())  # a notebook's backend sets its own style when it first draws
+    plt.rcParams.update(STYLE)
+    # nbval cannot see a change in a row that is not shown.
+    pd.options.display.max_rows = pd.options.display.max_columns = None
+
+
+def quote(**numbers: str) -> None:
+    """Hand formatted numbers to the prose, which cites them as {glue:text}`name`."""
+    from myst_nb import glue
+
+    for name, text in numbers.items():
+        glue(name, _with_minus(text), display=False)
+
+
+@dataclass(frozen=True, repr=False)
+class Table:
+    """Markdown that displays as a table in a notebook, and in the book's light and dark themes."""
+
+    markdown: str
+
+    def _repr_markdown_(self) -> str:
+        return self.markdown
+
+    def __repr__(self) -> str:
+        return self.markdown
+
+
+def table(frame: pd.DataFrame, formats: str | Mapping[str, str] = ".4g") -> Table:
+    """Every row of a frame, with its numbers in one format or in one for each column.
+
+    The index is shown unless it is a plain row count.
+    """
+
+    def text(value: object, column: str) -> str:
+        if isinstance(value, str | int):
+            return str(value)
+        spec = formats if isinstance(formats, str) else formats.get(column, ".4g")
+        return "" if pd.isna(value) else _with_minus(format(value, spec))
+
+    cells = pd.DataFrame(
+        {column: [text(value, column) for value in frame[column]] for column in frame.columns}
+    )
+    if not isinstance(frame.index, pd.RangeIndex):
+        labels = frame.index.to_frame(index=False).astype(str)
+        cells = pd.concat(
+            [labels.set_axis([n or " " for n in frame.index.names], axis=1), cells], axis=1
+        )
+    return Table(markdown_table(cells.columns, cells.to_numpy()))
+
+
+def markdown_table(header: Iterable[object], rows: Iterable[Iterable[object]]) -> str:
+    names = list(header)
+    lines = [names, ["---"] * len(names), *rows]
+    return "\n".join(
+        "| " + " | ".join(str(cell).replace("|", r"\|") for cell in line) + " |" for line in lines
+    )
+
+
+def _with_minus(text: str) -> str:
+    return "−" + text[1:] if text.startswith("-") else text

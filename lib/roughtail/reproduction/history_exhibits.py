@@ -1,0 +1,148 @@
+"""Exhibits that put monthly models to one history, over many sets of scenarios."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import matplotlib.pyplot as plt
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+from scipy import stats
+
+from roughtail._arguments import Array, Seed
+from roughtail.plotting import COLOURS
+from roughtail.processes import Process
+from roughtail.reproduction.estimates import Estimate
+from roughtail.reproduction.long_runs import LongRun
+from roughtail.validation import Configuration, configuration_grid, majority_vote, signature_test
+
+# The sizes of section 3.3 of Andrès et al. (2024): for the one-year check, and for the path test.
+_YEARS, _SCENARIOS = 10_000, 1000
+
+
+def _annual_changes(model: Process, rng: np.random.Generator) -> Array:
+    paths = model.simulate(_YEARS, 12, rng=rng)
+    return paths[:, -1] - paths[:, 0]
+
+
+def plot_densities(annual: ArrayLike, models: Mapping[str, Process], label: str, rng: Seed) -> None:
+    """Kernel densities of the historical annual changes, and of each model's."""
+    generator, observed = np.random.default_rng(rng), np.asarray(annual)
+    grid = np.linspace(observed.min() - observed.std(), observed.max() + observed.std(), 300)
+    _, ax = plt.subplots(figsize=(7.5, 3))
+    ax.fill_between(grid, stats.gaussian_kde(observed)(grid), color="#d0d0d0", label="History")
+    for i, (name, model) in enumerate(models.items()):
+        density = stats.gaussian_kde(_annual_changes(model, generator))(grid)
+        ax.plot(grid, density, ["-", "--", ":"][i % 3], color=COLOURS[i], label=name)
+    ax.set(xlabel=label, ylabel="density")
+    ax.legend()
+
+
+def repeat_tests(
+    history: Array,
+    annual: ArrayLike | None,
+    models: Mapping[str, Process],
+    settings: Mapping[str, Any],
+    draws: int,
+    rng: Seed,
+) -> dict[str, pd.DataFrame]:
+    """For each model, a row for each fresh set of scenarios.
+
+    ``p`` is the signature test's p-value. Given the ``annual`` changes, ``ks_p`` and
+    ``ks_distance`` are those of the Kolmogorov–Smirnov test.
+    """
+    generator = np.random.default_rng(rng)
+
+    def once(model: Process) -> dict[str, float]:
+        scenarios = model.simulate(_SCENARIOS, 12, rng=generator)
+        row = {"p": signature_test(history, scenarios, **settings, rng=generator).p_value}
+        if annual is not None:
+            ks = stats.ks_2samp(annual, _annual_changes(model, generator))
+            row |= {"ks_p": ks.pvalue, "ks_distance": ks.statistic}
+        return row
+
+    return {name: pd.DataFrame(once(model) for _ in range(draws)) for name, model in models.items()}
+
+
+def plot_p_values(draws: Mapping[str, pd.DataFrame], printed: Sequence[Sequence[float]]) -> None:
+    """Both tests' p-values from :func:`repeat_tests`, under each model's printed ones."""
+    figure, axes = plt.subplots(1, 2, sharex=True, sharey=True, figsize=(7.5, 2.8))
+    titles = {"ks_p": "Kolmogorov–Smirnov test", "p": "Signature test"}
+    for ax, (column, title), values in zip(axes, titles.items(), printed, strict=True):
+        for row, frame in enumerate(draws.values()):
+            height = row + np.linspace(-0.25, 0.25, len(frame))
+            (ours,) = ax.plot(
+                frame[column].clip(lower=1e-4), height, ".", color=COLOURS[0], alpha=0.5
+            )
+        (theirs,) = ax.plot(
+            np.maximum(values, 1e-4), range(len(values)), "D", color=COLOURS[1], markersize=7
+        )
+        level = ax.axvline(0.01, color="grey", linestyle="--", linewidth=1)
+        ax.set(title=title, xlabel="p-value", xscale="log", xlim=(6e-5, 1.5))
+        ax.set_xticks([1e-4, 1e-3, 0.01, 0.1, 1], ["≤ 0.0001", "0.001", "0.01", "0.1", "1"])
+        ax.minorticks_off()
+    axes[0].set_yticks(range(len(draws)), list(draws))
+    axes[0].set_ylim(len(draws) - 0.5, -0.5)
+    labels = ["ours", "published", "1% level"]
+    figure.legend([ours, theirs, level], labels, loc="outside upper right", ncols=3)
+
+
+def rejections(variants: Mapping[str, Mapping[str, pd.DataFrame]]) -> pd.DataFrame:
+    """The share of each variant's :func:`repeat_tests` that rejects at 1%."""
+    shares = {
+        variant: {name: Estimate.mean(frame["p"] <= 0.01) for name, frame in draws.items()}
+        for variant, draws in variants.items()
+    }
+    return pd.DataFrame(shares).T
+
+
+def vote_configurations(highest: int = 8) -> list[Configuration]:
+    """Every combination of the levers for positive monthly paths; in three dimensions, to order 6."""
+    grid = configuration_grid(
+        representation=["path", "log", "log-returns"],
+        transform=["lead-lag", "time-lead-lag", "cumulative-lead-lag"],
+        order=range(2, highest + 1),
+        log_signature=[False, True],
+        rescale=[False, True],
+    )
+    return [c for c in grid if c.order <= 6 or c.dimension(1) == 2]
+
+
+def vote_run(
+    name: str, history: Array, models: Mapping[str, Process], draws: int, n: int
+) -> LongRun:
+    """A long run of votes. History and models are in logarithms, and are rebased to start at 1."""
+
+    def cell(
+        rng: np.random.Generator, model: str, draws: int, n: int, highest: int
+    ) -> pd.DataFrame:
+        tables = []
+        for draw in range(draws):
+            samples = history, models[model].simulate(n, 12, rng=rng)
+            x, y = (np.exp(paths - paths[:, :1]) for paths in samples)
+            vote = majority_vote(x, y, vote_configurations(highest), rng=rng)
+            tables.append(vote.table.assign(draw=draw))
+        groups = pd.concat(tables).groupby(["draw", "representation", "transform"], sort=False)
+        totals = {"tests": "size", "rejections": "sum"}
+        return groups.agg(
+            **{key: ("rejected", how) for key, how in totals.items()},
+            statistic=("statistic", "mean"),  # continuous, so that the canary feels small changes
+        ).reset_index()
+
+    size, canary = {"draws": draws, "n": n, "highest": 8}, {"draws": 1, "n": 12, "highest": 3}
+    return LongRun(name, cell, [{"model": model} for model in models], size, canary)
+
+
+def _share(votes: pd.DataFrame) -> Estimate:
+    totals = votes.groupby("draw")[["rejections", "tests"]].sum()
+    return Estimate.mean(totals["rejections"] / totals["tests"])
+
+
+def vote_shares(votes: pd.DataFrame) -> dict[str, Estimate]:
+    """For each model of a :func:`vote_run`, the share of configurations that reject."""
+    return {str(model): _share(rows) for model, rows in votes.groupby("model", sort=False)}
+
+
+def votes_by_transform(votes: pd.DataFrame) -> pd.DataFrame:
+    groups = votes.groupby("transform", sort=False)
+    return pd.DataFrame({transform: vote_shares(rows) for transform, rows in groups})

@@ -1,0 +1,166 @@
+"""Studies too long to run at every build: stored, and guarded by a canary."""
+
+import hashlib
+import io
+import json
+import os
+import platform
+import time
+import zlib
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any, TypeAlias
+
+import numpy as np
+import pandas as pd
+from joblib import Parallel, delayed
+from tqdm import tqdm
+
+from roughtail._files import write_atomically
+from roughtail.io.datasets import DATA
+
+Parameters: TypeAlias = Mapping[str, Any]
+
+#: Set by ``make full``: runs whose names begin with its value are recomputed, and stale ones too.
+RECOMPUTE = "ROUGHTAIL_RECOMPUTE"
+#: Set with it: the folder where finished cells wait until the whole command has ended.
+CHECKPOINTS = "ROUGHTAIL_CHECKPOINTS"
+
+
+class StaleResultError(RuntimeError):
+    """A stored result is missing, or no longer follows from the code and the parameters."""
+
+
+@dataclass(frozen=True)
+class LongRun:
+    """A grid of independent cells, each one call of ``function``.
+
+    Parameters
+    ----------
+    name : str
+        ``"work/study"``, the place of its files in ``data/results``.
+    function : callable
+        Takes ``rng`` and a cell's parameters by keyword, and returns a DataFrame.
+    grid : sequence of dict
+        Each cell's own parameters. Single values become columns of the results.
+    size, canary : dict
+        The parameters shared by all cells: at full size, and in the tiny run that is repeated
+        whenever the results are read. They override a cell's own.
+    """
+
+    name: str
+    function: Callable[..., pd.DataFrame]
+    grid: Sequence[Parameters]
+    size: Parameters
+    canary: Parameters
+    seed: int = 0
+    folder: Path = field(default=DATA / "results", repr=False)
+
+    def results(self) -> pd.DataFrame:
+        """The stored results, once the canary has shown that they are still current."""
+        canary = _to_csv(self._run(self.grid, self.canary), digits=10)
+        reason = self._why_stale(canary)
+        selected = os.environ.get(RECOMPUTE)
+        if selected is not None and (reason or self.name.startswith(selected)):
+            self._recompute(canary)
+        elif reason:
+            raise StaleResultError(
+                f"The long run {self.name} is stale: {reason}. Renew it with "
+                f"`make full RUN={self.name}`, or try a small version with .rerun()."
+            )
+        return _from_csv(self._read(".csv"))
+
+    def rerun(self, **changes: Any) -> pd.DataFrame:
+        """Run now with some parameters changed, such as fewer repetitions. Nothing is stored.
+
+        A value that the grid has selects its cells. Any other replaces the one in each cell.
+        """
+        cells = list(self.grid)
+        for key, value in changes.items():
+            cells = [cell for cell in cells if key in cell and cell[key] == value] or cells
+        changed = [{key: changes.get(key, own) for key, own in cell.items()} for cell in cells]
+        distinct = [cell for i, cell in enumerate(changed) if cell not in changed[:i]]
+        return self._run(distinct, {**self.size, **changes})
+
+    def _run(self, grid: Sequence[Parameters], shared: Parameters) -> pd.DataFrame:
+        frames = [self._cell(index, cell, shared) for index, cell in enumerate(grid)]
+        return pd.concat(frames, ignore_index=True)
+
+    def _cell(self, index: int, cell: Parameters, shared: Parameters) -> pd.DataFrame:
+        entropy = [self.seed, zlib.crc32(self.name.encode())]
+        rng = np.random.default_rng(np.random.SeedSequence(entropy, spawn_key=[index]))
+        frame = self.function(rng=rng, **{**cell, **shared})
+        labels = {key: value for key, value in cell.items() if np.isscalar(value)}
+        return frame.assign(**labels)[list(dict.fromkeys([*labels, *frame.columns]))]
+
+    def _definition(self) -> dict[str, Any]:
+        parts = {"grid": self.grid, "size": self.size, "canary": self.canary, "seed": self.seed}
+        return dict(json.loads(json.dumps(parts)))
+
+    def _path(self, suffix: str) -> Path:
+        return self.folder / f"{self.name}{suffix}"
+
+    def _read(self, suffix: str) -> str:
+        return self._path(suffix).read_text(encoding="utf-8")
+
+    def _why_stale(self, canary: str) -> str:
+        if not all(self._path(suffix).is_file() for suffix in (".json", ".csv", ".canary.csv")):
+            return "it has no stored results"
+        record = json.loads(self._read(".json"))
+        if record["definition"] != self._definition():
+            return "its parameters have changed"
+        if record["sha256"] != _digest(self._read(".csv") + self._read(".canary.csv")):
+            return "its files are not the ones that the run wrote"
+        try:
+            stored = _from_csv(self._read(".canary.csv"))
+            pd.testing.assert_frame_equal(
+                _from_csv(canary), stored, check_dtype=False, rtol=1e-6, atol=1e-14
+            )
+        except AssertionError:
+            return "its canary has moved"
+        return ""
+
+    def _recompute(self, canary: str) -> None:
+        # Cells finished under another definition or other code must not be picked up.
+        key = _digest(json.dumps(self._definition()) + canary)[:16]
+        folder = Path(os.environ[CHECKPOINTS]) / self.name / key
+        paths = [folder / f"{index}.json" for index in range(len(self.grid))]
+        waiting = [index for index, path in enumerate(paths) if not path.is_file()]
+        finished = Parallel(n_jobs=-1, return_as="generator_unordered")(
+            delayed(self._checkpoint)(index, paths[index]) for index in waiting
+        )
+        done = len(paths) - len(waiting)
+        for _ in tqdm(finished, self.name, total=len(paths), initial=done, unit="cell"):
+            pass
+        cells = [json.loads(path.read_text(encoding="utf-8")) for path in paths]
+        results = _to_csv(pd.concat([_from_csv(cell["csv"]) for cell in cells]), digits=6)
+        packages = ("roughtail", "numpy", "scipy", "numba", "pandas")
+        record = {
+            "format": 1,
+            "definition": self._definition(),
+            "versions": {"python": platform.python_version()} | {p: version(p) for p in packages},
+            "core_seconds": round(sum(cell["seconds"] for cell in cells), 1),
+            "sha256": _digest(results + canary),
+        }
+        write_atomically(self._path(".csv"), results)
+        write_atomically(self._path(".canary.csv"), canary)
+        write_atomically(self._path(".json"), json.dumps(record, indent=1) + "\n")
+
+    def _checkpoint(self, index: int, path: Path) -> None:
+        began = time.perf_counter()
+        text = _to_csv(self._cell(index, self.grid[index], self.size), digits=17)
+        write_atomically(path, json.dumps({"csv": text, "seconds": time.perf_counter() - began}))
+
+
+def _to_csv(frame: pd.DataFrame, digits: int) -> str:
+    return str(frame.to_csv(index=False, float_format=f"%.{digits}g", lineterminator="\n"))
+
+
+def _from_csv(text: str) -> pd.DataFrame:
+    return pd.read_csv(io.StringIO(text), keep_default_na=False, na_values=[""])
+
+
+def _digest(text: str) -> str:
+    return hashlib.sha256(text.encode()).hexdigest()

@@ -1,0 +1,30 @@
+"""A pytest plugin that closes nbval's gaps. Load it with ``-p``.
+
+nbval passes a cell that was never run, whatever it prints now. Here such a cell fails. A chapter
+whose download or optional package is missing is skipped with the reason, unless
+``ROUGHTAIL_NO_SKIP`` is set.
+"""
+
+import os
+
+import pytest
+from nbval.plugin import IPyNbCell
+
+from roughtail.reproduction.chapters import what_is_missing
+
+
+def pytest_configure(config: pytest.Config) -> None:
+    if config.getoption("nbval_lax"):
+        raise pytest.UsageError("--nbval-lax compares no output. Use --nbval.")
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_runtest_setup(item: pytest.Item) -> None:
+    if not isinstance(item, IPyNbCell):
+        return
+    if item.cell.source.strip() and item.cell.execution_count is None:
+        pytest.fail("This cell was never executed. Run `make refresh`.", pytrace=False)
+    if missing := what_is_missing(item.parent.nb):
+        if os.environ.get("ROUGHTAIL_NO_SKIP"):
+            pytest.fail(f"ROUGHTAIL_NO_SKIP is set, but {missing}.", pytrace=False)
+        pytest.skip(f"{item.path.name}: {missing}")

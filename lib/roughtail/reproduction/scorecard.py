@@ -1,0 +1,171 @@
+"""Recording a chapter's results, and gathering them into the scorecard.
+
+A result travels in the metadata of the notebook output that shows it. So running a chapter writes
+no file, and a chapter that is not executed keeps its rows.
+"""
+
+import csv
+import io
+from collections.abc import Iterator, Mapping
+from dataclasses import astuple, dataclass, fields
+from pathlib import Path
+from typing import Any, TypeAlias
+
+from roughtail._arguments import check_choice
+from roughtail.reproduction import published
+from roughtail.reproduction.display import markdown_table
+from roughtail.reproduction.estimates import Estimate
+
+_KEY = "roughtail_scores"
+Notebook: TypeAlias = Mapping[str, Any]
+Numbers: TypeAlias = list[float] | None
+
+
+@dataclass(frozen=True)
+class Row:
+    """A line of ``data/scorecard.csv``."""
+
+    work: str
+    exhibit: str
+    quantity: str
+    published: str
+    ours: str
+    std_error: str
+    tolerance: str
+    inputs: str
+    verdict: str
+    chapter: str
+    note: str
+
+    @classmethod
+    def of(cls, work: str, check: published.Check, numbers: Numbers, chapter: str = "") -> "Row":
+        ours = Estimate(*numbers) if numbers else None
+        verdict, tolerance = check.judge(ours)
+        value, error = "", ""
+        if ours and ours.std_error:
+            value, error = f"{ours.value:.3g}", f"{ours.std_error:.2g}"
+        elif ours:
+            value = f"{ours.value:.5g}"
+        where = (work, check.exhibit, check.quantity, check.published)
+        return cls(*where, value, error, tolerance, check.inputs, verdict, chapter, check.note)
+
+    def cells(self) -> list[str]:
+        """Check, published, ours, tolerance and verdict, as a reader sees them."""
+        ours = f"{self.ours} ± {self.std_error}" if self.std_error else self.ours
+        numbers = [text.replace(" ± ", "\u00a0±\u00a0") for text in (self.published, ours)]
+        numbers.append(
+            self.tolerance.replace("< ", "<\u00a0")
+            .replace("> ", ">\u00a0")
+            .replace("± ", "±\u00a0")
+        )
+        numbers = [text.replace("-", "−") for text in numbers]
+        verdict = f"**{self.verdict}**" if self.verdict == "differs" else self.verdict
+        return [self.quantity, *numbers, verdict]
+
+
+HEADER = ["Exhibit", "Check", "Published", "Ours", "Tolerance", "Verdict"]
+
+
+@dataclass(frozen=True, repr=False)
+class Scores:
+    """Results beside the published ones. To record them, end a cell with this."""
+
+    work: str
+    numbers: dict[str, Numbers]
+    rows: list[Row]
+
+    def __repr__(self) -> str:
+        return markdown_table(HEADER, [[row.exhibit, *row.cells()] for row in self.rows])
+
+    def _repr_mimebundle_(self, **_: Any) -> tuple[dict[str, str], dict[str, Any]]:
+        return {"text/markdown": repr(self)}, {_KEY: {"work": self.work, "numbers": self.numbers}}
+
+
+class Scorecard:
+    """Judges a chapter's results against ``data/published/<work>.toml``.
+
+    >>> score = Scorecard("andres2024")
+    >>> score(ou_speed=90.8).rows[0].verdict
+    'reproduced'
+    """
+
+    def __init__(self, work: str) -> None:
+        self.work, self.checks = work, published.checks(work)
+
+    def __call__(self, *redrawn: str, **results: float | Estimate) -> Scores:
+        """Score results by the names of their checks. A redrawn exhibit needs only its name."""
+        numbers: dict[str, Numbers] = dict.fromkeys(redrawn)
+        for name, result in results.items():
+            values = astuple(result) if isinstance(result, Estimate) else (result, 0, 0)
+            # Digits beyond these differ between processors, and would change the stored notebook.
+            numbers[name] = [float(f"{round(value, 14):.7g}") + 0.0 for value in values]
+        for name in numbers:
+            check_choice("check", name, self.checks)
+        rows = [Row.of(self.work, self.checks[name], values) for name, values in numbers.items()]
+        return Scores(self.work, numbers, rows)
+
+    def published(self, name: str) -> float:
+        """A printed number, to draw or tabulate beside ours."""
+        return float(self.checks[name].published)
+
+
+def _records(notebook: Notebook) -> Iterator[dict[str, Any]]:
+    for cell in notebook["cells"]:
+        for output in cell.get("outputs", []):
+            if _KEY in output.get("metadata", {}):
+                yield output["metadata"][_KEY]
+
+
+def gather(notebooks: Mapping[str, Notebook], folder: Path = published.PUBLISHED) -> list[Row]:
+    """The rows recorded in executed notebooks, keyed by path, in the published files' order."""
+    rows = []
+    for work in published.works(folder):
+        for name, check in published.checks(work, folder).items():
+            rows += [
+                Row.of(work, check, record["numbers"][name], chapter)
+                for chapter, notebook in notebooks.items()
+                for record in _records(notebook)
+                if record["work"] == work and name in record["numbers"]
+            ]
+    return rows
+
+
+def verdict_of(rows: list[Row]) -> str:
+    """The worst verdict among an exhibit's rows."""
+    return min((row.verdict for row in rows), key=published.VERDICTS.index)
+
+
+def to_csv(rows: list[Row]) -> str:
+    text = io.StringIO()
+    header = [field.name for field in fields(Row)]
+    csv.writer(text, lineterminator="\n").writerows([header, *map(astuple, rows)])
+    return text.getvalue()
+
+
+def problems(rows: list[Row], stored: str, folder: Path = published.PUBLISHED) -> list[str]:
+    """What is missing from the rows, and where they part from the stored CSV's text."""
+    found = []
+    for work, about in published.works(folder).items():
+        own = [row for row in rows if row.work == work]
+        for exhibit in about["exhibits"]:
+            if not any(row.exhibit == exhibit for row in own):
+                found.append(f"{work}, {exhibit}: no chapter scores it.")
+        for name, check in published.checks(work, folder).items():
+            count = sum((r.exhibit, r.quantity) == (check.exhibit, check.quantity) for r in own)
+            if count != 1:
+                found.append(f"{work}, {name}: scored {count} times, not once.")
+            if check.kind == "redrawn" and check.exhibit not in about["not_results"]:
+                found.append(f"{work}, {check.exhibit}: a result cannot be merely redrawn.")
+    before = {
+        (old["work"], old["exhibit"], old["quantity"]): old["verdict"]
+        for old in csv.DictReader(io.StringIO(stored))
+    }
+    for row in rows:
+        place = f"{row.work}, {row.exhibit}, {row.quantity}"
+        if (old := before.get((row.work, row.exhibit, row.quantity), row.verdict)) != row.verdict:
+            found.append(f"{place}: the verdict changed from {old} to {row.verdict}.")
+        if row.verdict == "differs" and "](#" not in row.note:
+            found.append(f"{place}: differs, and needs a note that links to the evidence.")
+    if not found and to_csv(rows) != stored:
+        found.append("data/scorecard.csv is out of date. Run `make refresh`.")
+    return found

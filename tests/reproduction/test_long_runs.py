@@ -1,0 +1,97 @@
+import json
+from dataclasses import replace
+
+import pandas as pd
+import pytest
+from joblib import parallel_config
+
+from roughtail.reproduction import LongRun, StaleResultError, long_runs
+
+
+def mean(rng, scale, count):
+    return pd.DataFrame({"mean": [scale * rng.normal(size=count).mean()]})
+
+
+def recomputed(run, monkeypatch, backend="sequential", prefix="work"):
+    with monkeypatch.context() as patch, parallel_config(backend):
+        patch.setenv(long_runs.RECOMPUTE, prefix)
+        patch.setenv(long_runs.CHECKPOINTS, str(run.folder / "checkpoints"))
+        return run.results()
+
+
+@pytest.fixture
+def run(tmp_path):
+    grid = [{"scale": scale} for scale in (1, 2, 3)]
+    return LongRun("work/study", mean, grid, {"count": 1000}, {"count": 3}, folder=tmp_path)
+
+
+def test_results_are_stored_with_their_provenance(run, monkeypatch):
+    with pytest.raises(StaleResultError, match="make full RUN=work/study"):
+        run.results()
+    fresh = recomputed(run, monkeypatch)
+    pd.testing.assert_frame_equal(run.results(), fresh)
+    pd.testing.assert_frame_equal(run.rerun(), fresh, rtol=1e-5)
+    record = json.loads((run.folder / "work/study.json").read_text())
+    assert record["definition"]["size"] == {"count": 1000}
+    assert {"numpy", "python"} <= set(record["versions"])
+    assert (fresh["mean"] / fresh["scale"]).nunique() == 3  # each cell has its own stream
+
+
+@pytest.mark.parametrize(
+    ("change", "reason"),
+    [
+        ({"size": {"count": 999}}, "parameters have changed"),
+        ({"seed": 1}, "parameters have changed"),
+        ({"function": lambda **given: mean(**given) * (1 + 1e-5)}, "canary has moved"),
+    ],
+)
+def test_a_change_makes_the_result_stale(run, monkeypatch, change, reason):
+    recomputed(run, monkeypatch)
+    with pytest.raises(StaleResultError, match=reason):
+        replace(run, **change).results()
+
+
+def test_a_refactoring_costs_nothing(run, monkeypatch):
+    stored = recomputed(run, monkeypatch)
+    refactored = replace(run, function=lambda **given: mean(**given) * (1 + 1e-9))
+    pd.testing.assert_frame_equal(refactored.results(), stored)
+
+
+def test_edited_results_are_refused(run, monkeypatch):
+    recomputed(run, monkeypatch)
+    (run.folder / "work/study.csv").write_text("scale,mean\n1,0.5\n")
+    with pytest.raises(StaleResultError, match="not the ones that the run wrote"):
+        run.results()
+
+
+def test_the_number_of_workers_changes_nothing(run, monkeypatch):
+    def local(rng, scale, count):  # sent to the workers by value, as a chapter's function is
+        return pd.DataFrame({"mean": [scale * rng.normal(size=count).mean()]})
+
+    side_by_side = replace(run, function=local, folder=run.folder / "other")
+    pd.testing.assert_frame_equal(
+        recomputed(side_by_side, monkeypatch, "loky"), recomputed(run, monkeypatch)
+    )
+
+
+def test_an_interrupted_run_resumes(run, monkeypatch):
+    full_calls = []
+
+    def fragile(rng, scale, count):
+        if count == 1000:
+            full_calls.append(scale)
+            if full_calls == [1, 2, 3]:
+                raise KeyboardInterrupt
+        return mean(rng, scale, count)
+
+    with pytest.raises(KeyboardInterrupt):
+        recomputed(replace(run, function=fragile), monkeypatch)
+    assert not (run.folder / "work/study.csv").exists()
+    resumed = recomputed(replace(run, function=fragile), monkeypatch)
+    assert full_calls == [1, 2, 3, 3]
+    pd.testing.assert_frame_equal(resumed, run.rerun(), rtol=1e-5)
+
+
+def test_a_reader_can_pick_a_cell_or_try_a_new_one(run):
+    assert run.rerun(scale=2, count=5)["scale"].tolist() == [2]
+    assert run.rerun(scale=7, count=5)["scale"].tolist() == [7]
