@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from matplotlib import cycler
+from cycler import cycler
 from matplotlib.axes import Axes
 
 #: The palette of Okabe and Ito, which stays distinct under the common kinds of colour blindness.

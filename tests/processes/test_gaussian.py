@@ -13,7 +13,7 @@ from roughtail.processes import (
 
 
 class UnitVectors(np.random.Generator):
-    """Hands out the rows of an identity matrix, which reveals a linear scheme's exact covariance."""
+    """Hands out the rows of an identity matrix, which reveals a linear scheme's covariance."""
 
     def __init__(self):
         super().__init__(np.random.PCG64(0))

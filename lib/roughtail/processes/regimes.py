@@ -3,6 +3,7 @@
 import math
 import warnings
 from dataclasses import dataclass
+from itertools import combinations_with_replacement
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -88,7 +89,7 @@ class RegimeSwitchingAR:
                 c = mean * (1 - phi)
                 noise = [1, c, c**2 + sigma**2, c**3 + 3 * c * sigma**2]
                 moved = np.zeros((4, 4))
-                for a, i in zip(*np.tril_indices(4), strict=True):
+                for i, a in combinations_with_replacement(range(4), 2):
                     moved[a] += math.comb(a, i) * phi**i * noise[a - i] * joint[s, i]
                 for a in range(4):  # add the new step to the sum
                     for b in range(4 - a):

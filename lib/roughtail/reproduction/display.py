@@ -64,7 +64,7 @@ def table(frame: pd.DataFrame, formats: str | Mapping[str, str] = ".4g") -> Tabl
 
 def markdown_table(header: Iterable[object], rows: Iterable[Iterable[object]]) -> str:
     names = list(header)
-    lines = [names, ["---"] * len(names), *rows]
+    lines: list[Iterable[object]] = [names, ["---"] * len(names), *rows]
     return "\n".join(
         "| " + " | ".join(str(cell).replace("|", r"\|") for cell in line) + " |" for line in lines
     )

@@ -97,7 +97,7 @@ def rejections(variants: Mapping[str, Mapping[str, pd.DataFrame]]) -> pd.DataFra
 
 
 def vote_configurations(highest: int = 8) -> list[Configuration]:
-    """Every combination of the levers for positive monthly paths; in three dimensions, to order 6."""
+    """Every combination of the levers for positive paths. Three dimensions stop at order 6."""
     grid = configuration_grid(
         representation=["path", "log", "log-returns"],
         transform=["lead-lag", "time-lead-lag", "cumulative-lead-lag"],

@@ -53,7 +53,7 @@ def plot_power(
 ) -> list[Axes]:
     """A titled panel for each frame: power against ``x``, with a line for each value of ``by``.
 
-    ``x`` may be a list, with a column for each panel. Bands are two standard errors wide on each side.
+    ``x`` may be a list, with a column for each panel. Bands reach two standard errors.
     """
     figure, grid = plt.subplots(1, len(panels), sharey=True, squeeze=False)
     values = sorted({value for frame in panels.values() for value in frame[by]})
@@ -97,7 +97,7 @@ def median(rows: pd.DataFrame, column: str = "power") -> Estimate:
 
 
 def changes(new: pd.DataFrame, old: pd.DataFrame, on: str | list[str]) -> pd.DataFrame:
-    """The power in ``new`` less that in the rows of ``old`` that match it, as a study of its own."""
+    """The power in ``new`` less that in the rows of ``old`` that match it."""
     pairs = new.merge(old, on=on, suffixes=("", "_old"), validate="many_to_one")
     return pairs.assign(
         power=pairs["power"] - pairs["power_old"],

@@ -46,7 +46,7 @@ class Check:
             return "redrawn", ""
         if ours is None or not math.isfinite(ours.value):
             raise InputError(f"'{self.quantity}' needs a finite number.")
-        # Three standard errors, widened so that a whole exhibit fails by chance as rarely as one row.
+        # Three standard errors, widened so that an exhibit fails by chance as rarely as one row.
         width = -NormalDist().inv_cdf(NormalDist().cdf(-3) / self.siblings)
         noise = width * math.hypot(ours.std_error, ours.spread)
         if self.kind in ("bound", "claim"):

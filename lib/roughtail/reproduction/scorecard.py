@@ -6,6 +6,7 @@ no file, and a chapter that is not executed keeps its rows.
 
 import csv
 import io
+import re
 from collections.abc import Iterator, Mapping
 from dataclasses import astuple, dataclass, fields
 from pathlib import Path
@@ -15,6 +16,7 @@ from roughtail._arguments import check_choice
 from roughtail.reproduction import published
 from roughtail.reproduction.display import markdown_table
 from roughtail.reproduction.estimates import Estimate
+from roughtail.reproduction.published import Check
 
 _KEY = "roughtail_scores"
 Notebook: TypeAlias = Mapping[str, Any]
@@ -38,7 +40,7 @@ class Row:
     note: str
 
     @classmethod
-    def of(cls, work: str, check: published.Check, numbers: Numbers, chapter: str = "") -> "Row":
+    def of(cls, work: str, check: Check, numbers: Numbers, chapter: str = "") -> "Row":
         ours = Estimate(*numbers) if numbers else None
         verdict, tolerance = check.judge(ours)
         value, error = "", ""
@@ -52,13 +54,9 @@ class Row:
     def cells(self) -> list[str]:
         """Check, published, ours, tolerance and verdict, as a reader sees them."""
         ours = f"{self.ours} ± {self.std_error}" if self.std_error else self.ours
-        numbers = [text.replace(" ± ", "\u00a0±\u00a0") for text in (self.published, ours)]
-        numbers.append(
-            self.tolerance.replace("< ", "<\u00a0")
-            .replace("> ", ">\u00a0")
-            .replace("± ", "±\u00a0")
-        )
-        numbers = [text.replace("-", "−") for text in numbers]
+        # A number stays on one line with its sign and its error.
+        texts = (self.published, ours, self.tolerance)
+        numbers = [re.sub(r" (?=±)|(?<=[±<>]) ", "\u00a0", t).replace("-", "−") for t in texts]
         verdict = f"**{self.verdict}**" if self.verdict == "differs" else self.verdict
         return [self.quantity, *numbers, verdict]
 

@@ -7,10 +7,13 @@ These operations emit the vector type directly, and LLVM maps it to whatever the
 from typing import Any
 
 from llvmlite import ir
-from numba import types
-from numba.extending import intrinsic, models, register_model
+from numba import extending, types
+from numba.extending import models, register_model
 
 LANES = 16
+
+# Untyped, since callers do not pass the first argument of the functions that it wraps.
+intrinsic: Any = extending.intrinsic
 
 _VECTOR = ir.VectorType(ir.DoubleType(), LANES)
 
