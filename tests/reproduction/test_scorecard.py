@@ -22,7 +22,7 @@ from roughtail.reproduction.published import Check
         ({"kind": "simulated", "published": "0.50", "siblings": 10}, (0.686, 0.05), "reproduced"),
         ({"kind": "simulated", "published": "0.50", "siblings": 10}, (0.688, 0.05), "differs"),
         ({"kind": "bound", "above": 0.9}, (0.88, 0.01), "reproduced"),
-        ({"kind": "bound", "above": 0.9}, (0.86, 0.01), "differs"),
+        ({"kind": "bound", "above": 0.9}, (0.86, 0.01, 0.5), "differs"),
         ({"kind": "claim", "above": 0.9}, (0.88, 0.01), "differs"),
         ({"kind": "claim", "below": 0}, (0, 0), "differs"),
         ({"kind": "claim", "below": 0, "inputs": "stand-in"}, (-1, 0), "consistent"),

@@ -6,6 +6,7 @@ no file, and a chapter that is not executed keeps its rows.
 
 import csv
 import io
+import math
 import re
 from collections.abc import Iterator, Mapping
 from dataclasses import astuple, dataclass, fields
@@ -45,7 +46,10 @@ class Row:
         verdict, tolerance = check.judge(ours)
         value, error = "", ""
         if ours and ours.std_error:
-            value, error = f"{ours.value:.3g}", f"{ours.std_error:.2g}"
+            # Both to the second digit of the error, unless that takes a long row of zeros.
+            places = 1 - math.floor(math.log10(ours.std_error))
+            spec = f"z.{max(places, 0)}f" if places <= 7 else ".2g"
+            value, error = format(ours.value, spec), format(ours.std_error, spec)
         elif ours:
             value = f"{ours.value:.5g}"
         where = (work, check.exhibit, check.quantity, check.published)
