@@ -44,6 +44,7 @@ help:  ## List these targets
 	@$(BIN)/python -c 'import matplotlib.pyplot'  # builds the font cache, outside any chapter's output
 	@touch $@
 
-.venv/.peers: .venv/.installed requirements/bench.txt
+.venv/.peers: .venv/.installed requirements/bench.txt requirements/bench-no-deps.txt
 	$(PIP) -c requirements/book.txt -r requirements/bench.txt
+	$(PIP) --no-deps -r requirements/bench-no-deps.txt
 	@touch $@

@@ -5,6 +5,14 @@ parts:
     chapters:
       - file: book/scorecard
       - file: book/errata
+  - caption: Rough volatility
+    chapters:
+      - file: book/rough-volatility/roughness.ipynb
+      - file: book/rough-volatility/scaling.ipynb
+      - file: book/rough-volatility/paths.ipynb
+      - file: book/rough-volatility/noise.ipynb
+      - file: book/rough-volatility/indices.ipynb
+      - file: book/rough-volatility/capital.ipynb
   - caption: Validating scenarios
     chapters:
       - file: book/validation/primer.ipynb
@@ -18,6 +26,7 @@ parts:
       - file: book/validation/size.ipynb
   - caption: Guides
     chapters:
+      - file: book/guides/hurst
       - file: book/guides/validate
       - file: book/guides/files
   - caption: Reference

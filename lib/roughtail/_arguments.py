@@ -35,20 +35,21 @@ def check_choice(name: str, value: str, choices: Collection[str]) -> None:
         raise InputError(f"Unknown {name} {value!r}. Choose from: {', '.join(choices)}.")
 
 
-def as_series(name: str, values: ArrayLike, least: int) -> Array:
-    """One finite series that varies and is long enough to fit a model to."""
+def as_series(name: str, values: ArrayLike, least: int, gaps: bool = False) -> Array:
+    """One series that varies and is long enough to fit a model to. ``gaps`` allows NaN."""
     series = np.asarray(values, dtype=float)
     if series.ndim != 1:
         raise InputError(f"{name} must be one series; got an array of shape {series.shape}.")
-    if len(series) < least:
-        raise InputError(f"{name} has {len(series)} values; at least {least} are needed.")
-    bad = np.flatnonzero(~np.isfinite(series))
+    present = series[~np.isnan(series)] if gaps else series
+    if len(present) < least:
+        raise InputError(f"{name} has {len(present)} values; at least {least} are needed.")
+    bad = np.flatnonzero(np.isinf(series) if gaps else ~np.isfinite(series))
     if len(bad):
         raise InputError(
             f"{name} has {len(bad)} missing or infinite values, the first at position {bad[0]}. "
             "Drop or fill them."
         )
-    if np.ptp(series) == 0:
+    if np.ptp(present) == 0:
         raise InputError(f"{name} is constant, so there is nothing to estimate.")
     return series
 

@@ -101,7 +101,6 @@ def test_text_states_the_defaults_and_explains_a_rejection(run):
         "seed       0",
         "first year",
         "What drives the rejection",
-        "--p-value permutation",
     ]:
         assert part in " ".join(out.split("\n  ")).replace("\n", " ")
 

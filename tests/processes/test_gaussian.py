@@ -1,3 +1,5 @@
+from unittest import mock
+
 import numpy as np
 import pytest
 from scipy import integrate, stats
@@ -12,20 +14,20 @@ from roughtail.processes import (
 )
 
 
-class UnitVectors(np.random.Generator):
-    """Hands out the rows of an identity matrix, which reveals a linear scheme's covariance."""
-
-    def __init__(self):
-        super().__init__(np.random.PCG64(0))
-        self.row = 0
-
-    def standard_normal(self, shape):
-        self.row += shape[0]
-        return np.eye(*shape, k=self.row - shape[0])
-
-
 def covariance(model, steps, normals, **options):
-    paths = model.simulate(normals, steps, rng=UnitVectors(), **options)
+    """Feeding a linear scheme the rows of an identity matrix reveals its exact covariance."""
+    used = 0
+
+    def unit_vectors(rng, shape):
+        nonlocal used
+        used += shape[0]
+        return np.eye(*shape, k=used - shape[0])
+
+    with (
+        mock.patch("roughtail.processes.fbm.normals", unit_vectors),
+        mock.patch("roughtail.processes.ornstein_uhlenbeck.normals", unit_vectors),
+    ):
+        paths = model.simulate(normals, steps, **options)
     return paths.T @ paths
 
 

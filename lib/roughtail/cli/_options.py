@@ -33,6 +33,11 @@ def add_spelling(parser: argparse.ArgumentParser) -> None:
     )
 
 
+def add_period(add: Callable[..., object]) -> None:
+    add("--start", type=period, metavar="DATE", help="from this YYYY, YYYY-MM or day")
+    add("--end", type=period, metavar="DATE", help="to the end of this year, month or day")
+
+
 def whole_number(least: int) -> Callable[[str], int]:
     def parse(text: str) -> int:
         if not re.fullmatch(r"\d{1,40}", text) or int(text) < least:

@@ -1,9 +1,10 @@
-"""Where a command's results go: strict JSON, wrapped text and the report file."""
+"""Where a command's results go: strict JSON, wrapped text and the files that it writes."""
 
 import json
 import math
 import textwrap
 from collections.abc import Iterable
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -35,34 +36,39 @@ def wrapped(lines: Iterable[str], indent: str = "") -> str:
     return "\n".join(map(wrapper.fill, lines))
 
 
-def check_report(report: str, inputs: Iterable[str]) -> None:
-    """Refuse a bad destination before the analysis, which may be long."""
-    path = Path(report)
+def check_destination(flag: str, name: str, others: Iterable[str]) -> None:
+    """Refuse a bad file to write before the analysis, which may be long."""
+    path = Path(name)
     try:
         if path.is_dir():
-            raise InputError(f"--report {report!r} is a folder. Name a file, such as report.html.")
+            raise InputError(f"{flag} {name!r} is a folder. Name a file.")
         if not path.parent.is_dir():
             raise InputError(
-                f"--report {report}: there is no folder {path.parent}. Create it, or name another."
+                f"{flag} {name}: there is no folder {path.parent}. Create it, or name another."
             )
-        if path.exists() and any(Path(name).exists() and path.samefile(name) for name in inputs):
-            raise InputError(
-                f"--report {report} would overwrite an input. Name another file, such as "
-                "report.html."
-            )
+        for other in map(Path, others):
+            linked = path.exists() and other.exists() and path.samefile(other)
+            if linked or path.resolve() == other.resolve():
+                raise InputError(
+                    f"{flag} {name} would overwrite an input or another output. Name another file."
+                )
     except OSError as error:
-        raise _unwritable(report, error) from None
+        raise _unwritable(flag, name, error) from None
 
 
-def write_report(report: str, page: str) -> None:
+def write_destination(flag: str, name: str, text: str) -> None:
     try:
-        Path(report).write_text(page, encoding="utf-8", errors="replace")
+        Path(name).write_text(text, encoding="utf-8", errors="replace")
     except OSError as error:
-        raise _unwritable(report, error) from None
+        raise _unwritable(flag, name, error) from None
 
 
-def _unwritable(report: str, error: OSError) -> InputError:
+check_report = partial(check_destination, "--report")
+write_report = partial(write_destination, "--report")
+
+
+def _unwritable(flag: str, name: str, error: OSError) -> InputError:
     return InputError(
-        f"--report {report} cannot be written: {error.strerror}. Name a file in a folder that you "
+        f"{flag} {name} cannot be written: {error.strerror}. Name a file in a folder that you "
         "may write to."
     )

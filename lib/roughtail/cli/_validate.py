@@ -54,15 +54,14 @@ def add_parser(commands: Any) -> None:
         "--p-value",
         choices=["spectral", "permutation"],
         default="spectral",
-        help="permutation holds its level for a short history (default: %(default)s)",
+        help="permutation is exact for any number of paths (default: %(default)s)",
     )
 
     steps = _options.whole_number(1)
     add = parser.add_argument_group("the history file").add_argument
     add("--column", metavar="NAME", help="the column to use, by name or position")
     add("--sheet", metavar="NAME", help="the sheet of a workbook")
-    add("--start", type=_options.period, metavar="DATE", help="from this YYYY, YYYY-MM or day")
-    add("--end", type=_options.period, metavar="DATE", help="to the end of this year, month or day")
+    _options.add_period(add)
     add("--drop-incomplete", action="store_true", help="leave out the years that have a gap")
     add("--history-layout", choices=LAYOUTS, help="read it as a table of paths, like --layout")
     add("--history-steps-per-year", type=steps, metavar="N", help="for a table of paths")

@@ -19,8 +19,6 @@ from roughtail.validation import (
     signature_test,
 )
 
-#: With fewer paths than this, the spectral p-value rejects noticeably too often.
-SHORT_HISTORY = 30
 LOWEST_LEVEL = 1e-4
 
 
@@ -118,11 +116,6 @@ def _warnings(findings: Findings, chosen: bool) -> list[str]:
     for sample in (history, scenarios):
         if (sample.paths == sample.paths[0]).all():
             warnings.append(f"Every path of {sample.name} is the same.")
-    if findings.rejected and test.method == "spectral" and test.m < SHORT_HISTORY:
-        warnings.append(
-            f"With only {test.m} paths the spectral p-value rejects too often; confirm with "
-            "--p-value permutation."
-        )
     return warnings
 
 

@@ -90,7 +90,7 @@ def read_series(
     InputError
         If the file is unreadable or ambiguous. The message names the place and the cure.
     """
-    return series_of(_require_dates(read_table(path, sheet, decimal), date_order), column)
+    return series_of(require_dates(read_table(path, sheet, decimal), date_order), column)
 
 
 def read_frame(
@@ -113,11 +113,11 @@ def read_frame(
     sheet, date_order, decimal : str, optional
         As in :func:`read_series`.
     """
-    dated = _require_dates(read_table(path, sheet, decimal), date_order)
+    dated = require_dates(read_table(path, sheet, decimal), date_order)
     if isinstance(columns, str):
         columns = [columns]
     chosen = [dated.table.find(name, dated.columns) for name in columns or []]
-    return _frame(dated, chosen or dated.columns, [])
+    return frame_of(dated, chosen or dated.columns, [])
 
 
 def series_of(dated: Dated, column: str | None) -> DatedData[pd.Series]:
@@ -126,7 +126,7 @@ def series_of(dated: Dated, column: str | None) -> DatedData[pd.Series]:
     if column is None and len(dated.columns) > 1:
         others = [table.column_name(j) for j in dated.columns if j != chosen]
         notes.append(f"Not used: {listed(others, 6)}. Choose another with --column.")
-    frame = _frame(dated, [chosen], notes)
+    frame = frame_of(dated, [chosen], notes)
     return DatedData(frame.data.iloc[:, 0], frame.frequency, frame.notes)
 
 
@@ -142,7 +142,7 @@ def _usual_column(dated: Dated) -> int:
     raise InputError(f"{table.name} has several columns. Choose one with --column: {names}.")
 
 
-def _require_dates(table: Table, date_order: str | None) -> Dated:
+def require_dates(table: Table, date_order: str | None) -> Dated:
     dated = find_dates(table, date_order)
     if dated is None:
         raise InputError(
@@ -277,7 +277,7 @@ def _checked(table: Table, days: Days) -> Days:
     return days
 
 
-def _frame(dated: Dated, columns: list[int], more_notes: list[str]) -> DatedData[pd.DataFrame]:
+def frame_of(dated: Dated, columns: list[int], more_notes: list[str]) -> DatedData[pd.DataFrame]:
     table = dated.table
     for j in columns:
         if j in table.labels:

@@ -2,6 +2,7 @@
 
 import tomllib
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
@@ -51,3 +52,22 @@ def sp500() -> pd.Series:
     """Daily closes of the S&P 500 price index, December 1927 to August 2026. Downloaded."""
     table = pd.read_csv(DOWNLOADS["sp500.csv"].fetch(), index_col="Date", parse_dates=True)
     return table["Close"].rename("sp500").rename_axis("date")
+
+
+def realized_variances() -> pd.DataFrame:
+    """Daily realized variance of 31 stock indices, 2000 to June 2022. Downloaded.
+
+    The columns are the Oxford-Man Institute's symbols, such as ``"SPX"`` and ``"FTSE"``, and NaN
+    marks a day without a value. The estimator is the realized kernel ``rk_th2``. Reading the file
+    needs the ``rdata`` package, which the ``book`` extra installs.
+    """
+    import rdata
+
+    def series(values: Any, attributes: Any) -> pd.Series:
+        # The stamps are New York midnights, which fall on the same day in UTC.
+        days = pd.to_datetime(attributes["index"], unit="s").normalize()
+        return pd.Series(values.ravel(), days.rename("date"))
+
+    path = DOWNLOADS["oxford_man_all.rData"].fetch()
+    indices = rdata.read_rda(path, constructor_dict={"xts": series})["rv.list"]
+    return pd.DataFrame({symbol.lstrip("."): values for symbol, values in indices.items()})

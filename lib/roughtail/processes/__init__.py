@@ -10,7 +10,10 @@ from roughtail.processes.fbm import FractionalBrownianMotion
 from roughtail.processes.fit import Fit, Process
 from roughtail.processes.gamma_walk import GammaWalk
 from roughtail.processes.heston import Heston, RoughHeston
+from roughtail.processes.lognormal_volatility import LognormalVolatility
+from roughtail.processes.moving_average import MovingAverage
 from roughtail.processes.ornstein_uhlenbeck import FractionalOrnsteinUhlenbeck, OrnsteinUhlenbeck
+from roughtail.processes.regime_volatility import RegimeSwitchingVolatility
 from roughtail.processes.regimes import RegimeSwitchingAR
 from roughtail.processes.scaling import MomentScaling, moment_scaling
 
@@ -22,10 +25,13 @@ __all__ = [
     "FractionalOrnsteinUhlenbeck",
     "GammaWalk",
     "Heston",
+    "LognormalVolatility",
     "MomentScaling",
+    "MovingAverage",
     "OrnsteinUhlenbeck",
     "Process",
     "RegimeSwitchingAR",
+    "RegimeSwitchingVolatility",
     "RoughHeston",
     "moment_scaling",
 ]

@@ -48,7 +48,7 @@ def _recurse(densities: Array, transition: Array, prior: Array) -> float:
     return total
 
 
-def maximise(x: Array, regimes: int) -> tuple[Array, Array, str]:
+def maximise(x: Array, regimes: int, persistent: bool) -> tuple[Array, Array, str]:
     """Parameters and transition at a local maximum, and what went wrong, if anything did."""
     centre, spread = x.mean(), x.std()
     standard = (x - centre) / spread
@@ -58,10 +58,12 @@ def maximise(x: Array, regimes: int) -> tuple[Array, Array, str]:
         means, persistences, log_volatilities = free[: 3 * regimes].reshape(3, regimes)
         odds = np.zeros((regimes, regimes))
         odds[leaving] = free[3 * regimes :]
-        return np.array([means, persistences, np.exp(log_volatilities)]), special.softmax(odds, 1)
+        return np.array(
+            [means, persistent * persistences, np.exp(log_volatilities)]
+        ), special.softmax(odds, 1)
 
     rank = np.linspace(-1, 1, regimes) * (regimes > 1)
-    persistence = np.clip(np.mean(standard[1:] * standard[:-1]), -0.9, 0.9)
+    persistence = np.clip(np.mean(standard[1:] * standard[:-1]), -0.9, 0.9) * persistent
     log_volatility = np.log(1 - persistence**2) / 2
     first = [rank / 2, np.full(regimes, persistence), log_volatility + rank / 3]
     limits = [(None, None), (-0.9999, 0.9999), (np.log(_LEAST_VOLATILITY), 5)]

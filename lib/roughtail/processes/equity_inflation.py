@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from roughtail._arguments import Array, Seed, check_between, check_count
+from roughtail._random import normals
 from roughtail.processes._grid import step_length
 from roughtail.processes.heston import Heston, RoughHeston
 from roughtail.processes.regimes import RegimeSwitchingAR
@@ -41,7 +42,7 @@ class EquityInflation:
         step_length(paths, steps, horizon)
         check_count("substeps", substeps)
         generator = np.random.default_rng(rng)
-        own, other = generator.standard_normal((2, steps * substeps, paths))
+        own, other = normals(generator, (2, steps * substeps, paths))
         prices, _ = self.equity.from_shocks(own.T, other.T, horizon)
         shared = own.reshape(steps, substeps, paths).sum(axis=1).T / math.sqrt(substeps)
         apart = generator.standard_normal((paths, steps))

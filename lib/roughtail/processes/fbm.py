@@ -6,6 +6,7 @@ import numpy as np
 from scipy import fft, linalg
 
 from roughtail._arguments import Array, Seed, check_between
+from roughtail._random import normals
 from roughtail.processes._grid import accumulate, step_length
 
 # Up to this many steps a matrix product beats the FFT, which needs twice the random numbers.
@@ -47,7 +48,7 @@ class FractionalBrownianMotion:
         generator = np.random.default_rng(rng)
         if steps <= _MOST_STEPS_BY_MATRIX:
             factor = np.linalg.cholesky(linalg.toeplitz(self.autocorrelation(steps - 1)))
-            return accumulate(generator.standard_normal((paths, steps)) @ (scale * factor.T))
+            return accumulate(normals(generator, (paths, steps)) @ (scale * factor.T))
 
         half = fft.next_fast_len(steps, real=True)
         # The circulant's eigenvalues are never negative for this process, but for rounding.
@@ -58,7 +59,7 @@ class FractionalBrownianMotion:
         rows = max(1, _CHUNK // half)
         for first in range(0, paths, rows):
             block = out[first : first + rows, 1:]
-            spectrum = generator.standard_normal((len(block), 2 * half + 2)).view(complex)
+            spectrum = normals(generator, (len(block), 2 * half + 2)).view(complex)
             spectrum *= weights
             np.cumsum(fft.irfft(spectrum, overwrite_x=True)[:, :steps], axis=1, out=block)
         return out

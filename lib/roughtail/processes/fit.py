@@ -1,6 +1,6 @@
 """The result of fitting a process to data."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, is_dataclass
 from typing import Any, Generic, Protocol, TypeVar
 
 import numpy as np
@@ -45,6 +45,8 @@ class Fit(Generic[Model]):
 
 
 def _rounded(value: Any) -> str:
+    if is_dataclass(value):
+        return ", ".join(f"{name} {_rounded(part)}" for name, part in vars(value).items())
     if np.ndim(value):
         return f"({', '.join(map(_rounded, value))})"
-    return "none" if value is None else f"{value:.4g}"
+    return f"{value:.4g}"

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from roughtail._arguments import Array, Seed, check_between, check_count
+from roughtail._random import normals
 from roughtail.errors import InputError
 from roughtail.processes._grid import step_length
 from roughtail.processes.volterra import exponential_factors
@@ -35,7 +36,7 @@ class _SquareRootVariance(ABC):
         """Price paths. The scheme takes ``substeps`` steps for each one that is returned."""
         step_length(paths, steps, horizon)
         check_count("substeps", substeps)
-        shocks = np.random.default_rng(rng).standard_normal((2, steps * substeps, paths))
+        shocks = normals(np.random.default_rng(rng), (2, steps * substeps, paths))
         prices, _ = self.from_shocks(shocks[0].T, shocks[1].T, horizon)
         return np.ascontiguousarray(prices[:, ::substeps])
 

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 from scipy import signal
 
 from roughtail._arguments import Array, Seed, as_series, check_between
+from roughtail._random import normals
 from roughtail.errors import InputError
 from roughtail.processes._grid import step_length
 from roughtail.processes.fbm import FractionalBrownianMotion
@@ -51,7 +52,7 @@ class OrnsteinUhlenbeck:
         """Exact paths from ``start``: one value, or one a path. By default it is the level."""
         reversion = self.speed * step_length(paths, steps, horizon)
         spread = self.volatility * math.sqrt(-math.expm1(-2 * reversion) / (2 * self.speed))
-        shocks = spread * np.random.default_rng(rng).standard_normal((paths, steps))
+        shocks = spread * normals(np.random.default_rng(rng), (paths, steps))
         return _revert(shocks, reversion, self.level, start)
 
     @classmethod
@@ -110,6 +111,11 @@ class FractionalOrnsteinUhlenbeck:
         """
         reversion = self.speed * step_length(paths, steps, horizon)
         substeps = max(1, math.ceil(reversion / _MOST_REVERSION_PER_STEP))
+        if substeps > 1 and steps * substeps > _CHUNK:
+            raise InputError(
+                f"A speed of {self.speed:.3g} is too fast to simulate over {horizon:g} years. "
+                "Shorten the horizon, or use an ordinary Ornstein–Uhlenbeck process."
+            )
         weights = self.volatility * np.exp(-reversion / substeps * np.arange(substeps - 0.5, 0, -1))
         noise, generator = FractionalBrownianMotion(self.hurst), np.random.default_rng(rng)
         shocks = np.empty((paths, steps))

@@ -108,16 +108,20 @@ class RegimeSwitchingAR:
         return self._filter(returns)[1]
 
     @classmethod
-    def fit(cls, returns: ArrayLike, regimes: int = 2) -> Fit["RegimeSwitchingAR"]:
+    def fit(
+        cls, returns: ArrayLike, regimes: int = 2, *, persistent: bool = True
+    ) -> Fit["RegimeSwitchingAR"]:
         """Maximum likelihood on a series of X, with the regimes in order of volatility.
 
         The likelihood has no global maximum: it grows without bound as one regime shrinks onto
         repeated values, such as a rounded index's unchanged months. So this is a local search from
         persistent regimes of rising mean and volatility, and it warns if a regime collapses.
+
+        Without ``persistent``, every φ is held at zero, which leaves a plain hidden Markov model.
         """
         check_count("regimes", regimes)
         x = as_series("returns", returns, least=10 * regimes)
-        parameters, transition, failure = _hamilton.maximise(x, regimes)
+        parameters, transition, failure = _hamilton.maximise(x, regimes, persistent)
         if failure:
             message = f"The fit did not converge: {failure}. Try fewer regimes, or more data."
             warnings.warn(message, ConvergenceWarning, stacklevel=2)

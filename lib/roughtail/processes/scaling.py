@@ -1,13 +1,22 @@
 """The Hurst exponent, from how the moments of increments grow with the lag."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from roughtail._arguments import Array, as_series, check_between, check_count
 from roughtail.errors import InputError
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+#: The moments q of Gatheral, Jaisson and Rosenbaum (2018).
+POWERS = (0.5, 1, 1.5, 2, 3)
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,11 +40,33 @@ class MomentScaling:
     intercepts: Array
     hurst: float
 
+    def plot(self, ax: Axes | None = None) -> Axes:
+        """Draw m(q, Δ) against Δ on logarithmic axes, with the fitted lines."""
+        from roughtail.plotting import COLOURS, axes_or_new, plain_log_axis
+
+        ax = axes_or_new(ax)
+        for i, power in enumerate(self.powers):
+            colour = COLOURS[i % len(COLOURS)]
+            ax.loglog(
+                self.lags,
+                self.moments[i],
+                "os^Dv"[i % 5],
+                color=colour,
+                markersize=2.5,
+                label=f"q = {power:g}",
+            )
+            line = np.exp(self.intercepts[i]) * self.lags ** self.slopes[i]
+            ax.loglog(self.lags, line, color=colour, linewidth=0.9)
+        ax.set(xlabel="lag Δ (days)", ylabel="m(q, Δ)")
+        plain_log_axis(ax.xaxis)
+        plain_log_axis(ax.yaxis)
+        return ax
+
 
 def moment_scaling(
     series: ArrayLike,
     lags: Sequence[int] = range(1, 253),
-    powers: Sequence[float] = (0.5, 1, 1.5, 2, 3),
+    powers: Sequence[float] = POWERS,
     *,
     overlapping: bool = True,
     intercept: bool = True,
@@ -47,7 +78,7 @@ def moment_scaling(
     Parameters
     ----------
     series : array
-        Such as daily log-volatilities.
+        Such as daily log-volatilities. NaN marks a missing value.
     lags : sequence of int
         The lags Δ, in steps.
     powers : sequence of float
@@ -61,14 +92,48 @@ def moment_scaling(
         raise InputError("The regressions need at least two lags and two powers.")
     check_count("Each lag", min(lags))
     check_between("Each power", min(powers), 0)
-    values = as_series(f"For lags up to {max(lags)}, the series", series, least=2 * max(lags) + 1)
-    q = np.asarray(powers, dtype=float)
-    moments = np.empty((len(q), len(lags)))
+    name = f"For lags up to {max(lags)}, the series"
+    values = as_series(name, series, least=2 * max(lags) + 1, gaps=True)
+    sums, counts = increment_sums(values, lags, powers, overlapping=overlapping)
+    return regress(sums[0], counts[0], lags, powers, intercept)
+
+
+def increment_sums(
+    values: Array,
+    lags: Sequence[int],
+    powers: Sequence[float],
+    starts: Sequence[int] = (0,),
+    overlapping: bool = True,
+) -> tuple[Array, Array]:
+    """Sums of |increment|^q, of shape (blocks, powers, lags), and their counts, (blocks, lags).
+
+    The blocks begin at ``starts``, and an increment belongs to the one that holds its midpoint.
+    """
+    sums = np.empty((len(starts), len(powers), len(lags)))
+    counts = np.empty((len(starts), len(lags)))
     for j, lag in enumerate(lags):
         moves = np.abs(values[lag:] - values[:-lag] if overlapping else np.diff(values[::lag]))
-        moments[:, j] = [np.mean(moves**power) for power in q.tolist()]
-    if moments.min() == 0:
-        raise InputError("The series repeats itself exactly at one of the lags, so it has no H.")
+        present = ~np.isnan(moves)
+        moves[~present] = 0
+        edges = np.maximum(np.asarray(starts) - lag // 2, 0)
+        counts[:, j] = np.add.reduceat(present, edges, dtype=float)
+        for i, power in enumerate(powers):
+            # A root is several times as fast as a general power.
+            raised = moves * np.sqrt(moves) if power == 1.5 else moves**power
+            sums[:, i, j] = np.add.reduceat(raised, edges)
+    return sums, counts
+
+
+def regress(
+    sums: Array, counts: Array, lags: Sequence[int], powers: Sequence[float], intercept: bool = True
+) -> MomentScaling:
+    """The two regressions, on one block of :func:`increment_sums`."""
+    if sums.min() <= 0:
+        lag = lags[int(sums.min(axis=0).argmin())]
+        raise InputError(
+            f"The series has no two different values {lag} steps apart, so it has no H."
+        )
+    q, moments = np.asarray(powers, dtype=float), sums / counts
     slopes, intercepts = np.polyfit(np.log(lags), np.log(moments.T), 1)
     hurst = np.polyfit(q, slopes, 1)[0] if intercept else q @ slopes / (q @ q)
     return MomentScaling(np.asarray(lags), q, moments, slopes, intercepts, float(hurst))

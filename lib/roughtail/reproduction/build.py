@@ -3,6 +3,7 @@
 import contextlib
 import io
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -33,7 +34,8 @@ def execute(selected: list[Chapter]) -> dict[Chapter, NotebookNode]:
         try:
             notebook = chapter.execute()
         except Exception as error:
-            raise BuildError(f"{chapter.name} failed.\n{error}") from None
+            trace = re.sub(r"\x1b\[[0-9;]*m", "", str(error))  # without the kernel's colours
+            raise BuildError(f"{chapter.name} failed.\n{trace}") from None
         print(f"executed {chapter.name}", flush=True)
         return notebook
 

@@ -1,5 +1,6 @@
 """How a chapter shows its figures, tables and the numbers in its prose."""
 
+import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
@@ -47,7 +48,7 @@ def table(frame: pd.DataFrame, formats: str | Mapping[str, str] = ".4g") -> Tabl
 
     def text(value: object, column: str) -> str:
         if isinstance(value, str | int):
-            return str(value)
+            return _with_minus(str(value))
         spec = formats if isinstance(formats, str) else formats.get(column, ".4g")
         return "" if pd.isna(value) else _with_minus(format(value, spec))
 
@@ -59,7 +60,7 @@ def table(frame: pd.DataFrame, formats: str | Mapping[str, str] = ".4g") -> Tabl
         cells = pd.concat(
             [labels.set_axis([n or " " for n in frame.index.names], axis=1), cells], axis=1
         )
-    return Table(markdown_table(cells.columns, cells.to_numpy()))
+    return Table(markdown_table(map(_with_minus, map(str, cells.columns)), cells.to_numpy()))
 
 
 def markdown_table(header: Iterable[object], rows: Iterable[Iterable[object]]) -> str:
@@ -71,4 +72,4 @@ def markdown_table(header: Iterable[object], rows: Iterable[Iterable[object]]) -
 
 
 def _with_minus(text: str) -> str:
-    return "−" + text[1:] if text.startswith("-") else text
+    return re.sub(r"(?<![\w.`])-(?=\d)", "−", text)

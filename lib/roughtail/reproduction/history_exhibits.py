@@ -122,10 +122,15 @@ def vote_run(
             x, y = (np.exp(paths - paths[:, :1]) for paths in samples)
             vote = majority_vote(x, y, vote_configurations(highest), rng=rng)
             tables.append(vote.table.assign(draw=draw))
-        groups = pd.concat(tables).groupby(["draw", "representation", "transform"], sort=False)
-        totals = {"tests": "size", "rejections": "sum"}
+        tests = pd.concat(
+            table.assign(level=level, rejected=table["p_value"] <= level)
+            for level in (0.01, 0.05, 0.1)
+            for table in tables
+        )
+        groups = tests.groupby(["level", "draw", "representation", "transform"], sort=False)
         return groups.agg(
-            **{key: ("rejected", how) for key, how in totals.items()},
+            tests=("rejected", "size"),
+            rejections=("rejected", "sum"),
             statistic=("statistic", "mean"),  # continuous, so that the canary feels small changes
         ).reset_index()
 
@@ -139,10 +144,15 @@ def _share(votes: pd.DataFrame) -> Estimate:
 
 
 def vote_shares(votes: pd.DataFrame) -> dict[str, Estimate]:
-    """For each model of a :func:`vote_run`, the share of configurations that reject."""
+    """For each model in rows of a :func:`vote_run`, the share of configurations that reject."""
     return {str(model): _share(rows) for model, rows in votes.groupby("model", sort=False)}
 
 
-def votes_by_transform(votes: pd.DataFrame) -> pd.DataFrame:
-    groups = votes.groupby("transform", sort=False)
-    return pd.DataFrame({transform: vote_shares(rows) for transform, rows in groups})
+def vote_table(votes: pd.DataFrame) -> pd.DataFrame:
+    """Those shares at other levels, and at 1% for parts of the electorate."""
+    parts = {f"All, at the {level:.0%} level": rows for level, rows in votes.groupby("level")}
+    for lever in ("transform", "representation"):
+        groups = votes.query("level == 0.01").groupby(lever, sort=False)
+        parts |= {f"Only the {name} {lever}": rows for name, rows in groups}
+    shares = {name: vote_shares(rows) for name, rows in parts.items()}
+    return pd.DataFrame(shares).T.rename_axis("Share that rejects")

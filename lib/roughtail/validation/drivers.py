@@ -17,8 +17,8 @@ _SUBJECT = {
     "realized-vol": "realized volatility",
 }
 _BY_DEGREE = {
-    3: "skewness: whether large moves go up or down, and follow rises or falls",
-    4: "large moves and their clustering: fat tails, and volatility that varies",
+    3: "the skewness of {}: whether large moves go up or down, and follow rises or falls",
+    4: "the large moves of {}: their size, their tails and their clustering",
 }
 
 
@@ -87,7 +87,7 @@ def meaning(word: tuple[str, ...], configuration: Configuration) -> str:
             return f"{variation}, averaged with its squared total change"
         return f"the autocovariance of the steps of {subject}, summed over all lags"
     degree = 3 if len(word) % 2 else 4
-    return f"in {subject}, {_BY_DEGREE[degree]}"
+    return _BY_DEGREE[degree].format(subject)
 
 
 def explain(frame: pd.DataFrame, rejected: bool, most: int) -> str:

@@ -8,6 +8,7 @@ import numpy as np
 from numba import njit
 
 from roughtail._arguments import Array
+from roughtail._random import normals
 
 #: How many eigenvalues the paper keeps.
 EIGENVALUES = 20
@@ -47,7 +48,7 @@ def spectral_null(centred: Array, m: int, noise: Array) -> Array:
 
 def spectral_noise(draws: int, terms: int, rng: np.random.Generator) -> Array:
     """G² - 1 for standard normal G, a row for each eigenvalue that is kept."""
-    noise = rng.standard_normal((min(EIGENVALUES, terms), draws))
+    noise = normals(rng, (min(EIGENVALUES, terms), draws))
     noise *= noise
     noise -= 1
     return noise

@@ -1,0 +1,51 @@
+"""Exact fractional Brownian motion, against the stochastic and fbm packages."""
+
+import math
+from collections.abc import Callable, Iterator
+from functools import partial
+
+import numpy as np
+from fbm import FBM
+from stochastic.processes.continuous import FractionalBrownianMotion as Peer
+from timing import against_fastest, duration, race
+
+from roughtail._arguments import Array
+from roughtail.processes import FractionalBrownianMotion
+
+PATHS, STEPS = 10_000, 2520
+# The fbm package loops in Python, so it is timed on this share of the paths, and scaled up.
+SHARE = 100
+
+
+def by_stochastic(hurst: float) -> Array:
+    peer, out = Peer(hurst, rng=np.random.default_rng(0)), np.empty((PATHS, STEPS + 1))
+    for row in out:
+        row[:] = peer.sample(STEPS)
+    return out
+
+
+def by_fbm(hurst: float) -> list[Array]:
+    peer = FBM(STEPS, hurst, method="daviesharte")
+    return [peer.fbm() for _ in range(PATHS // SHARE)]
+
+
+def rows() -> Iterator[list[str]]:
+    for hurst in (0.1, 0.9):
+        contestants: dict[str, Callable[[], object]] = {
+            "ours": partial(FractionalBrownianMotion(hurst).simulate, PATHS, STEPS, rng=0),
+            "stochastic": partial(by_stochastic, hurst),
+            "fbm": partial(by_fbm, hurst),
+        }
+        times = race(contestants, rounds=5)
+        times["fbm"] *= SHARE
+        yield against_fastest(f"10,000 paths of 2,520 steps, H = {hurst}", times, 2)
+
+    one_path = partial(FractionalBrownianMotion(0.1).simulate, 1, rng=0)
+    times = race({"long": partial(one_path, 10**6), "tenth": partial(one_path, 10**5)})
+    yield [
+        "One path of 1,000,000 steps",
+        duration(times["long"]),
+        f"100,000 steps: {duration(times['tenth'])}",
+        f"{times['long'] / times['tenth']:.1f}× longer",
+        f"about {10 * math.log(10**6) / math.log(10**5):.0f}×, for n log n",
+    ]

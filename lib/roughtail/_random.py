@@ -1,0 +1,19 @@
+"""Normal draws in bulk."""
+
+import numpy as np
+from numba import njit
+
+from roughtail._arguments import Array
+
+
+def normals(rng: np.random.Generator, shape: tuple[int, ...]) -> Array:
+    """The numbers that ``rng.standard_normal(shape)`` gives, in about half the time."""
+    out = np.empty(shape)
+    _fill(rng, out.reshape(-1))
+    return out
+
+
+@njit(cache=True, nogil=True)
+def _fill(rng: np.random.Generator, out: Array) -> None:
+    for i in range(len(out)):
+        out[i] = rng.standard_normal()

@@ -1,0 +1,73 @@
+"""The page that ``roughtail hurst --report`` writes."""
+
+from __future__ import annotations
+
+from dataclasses import asdict
+from typing import TYPE_CHECKING
+
+from matplotlib.axes import Axes
+from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
+
+from roughtail.cli._page import Page
+
+if TYPE_CHECKING:
+    from roughtail.cli._hurst_run import Findings
+
+
+def report(findings: Findings) -> str:
+    plain, corrected = findings.plain, findings.corrected
+    page = Page("How rough is this volatility?")
+    page.verdict(findings.reading, alarm=False)
+    for warning in findings.warnings:
+        page.warning(warning)
+    page.facts(
+        {
+            name: f"{e.hurst:.3f} (95% interval {e.low:.3f} to {e.high:.3f})"
+            for name, e in [("H as measured", plain), ("H corrected for noise", corrected)]
+        }
+        | {
+            "Noise": f"{findings.noise_share:.0%} of the mean squared one-day change",
+            "Days": f"{plain.observations:,}",
+        }
+    )
+
+    def history(ax: Axes) -> None:
+        ax.plot(findings.log_volatility, linewidth=0.4)
+        ax.xaxis.set_major_locator(ticks := AutoDateLocator(maxticks=7))
+        ax.xaxis.set_major_formatter(ConciseDateFormatter(ticks))
+        ax.set(xlabel="date", ylabel="log-volatility")
+
+    def moments(ax: Axes) -> None:
+        plain.scaling.plot(ax).figure.legend(loc="outside right center")
+
+    page.figure(history, "The series whose roughness is measured.")
+    page.figure(
+        moments,
+        "Mean q-th powers of its changes over Δ days. For a fractional Brownian motion they lie on "
+        "lines of slope qH.",
+    )
+    page.figure(
+        corrected.plot,
+        "The corrected fit. Noise adds a constant, which flattens the curve at short lags.",
+    )
+    if findings.model is not None:
+        page.heading("Fitted model")
+        page.paragraph(
+            "A fractional Ornstein–Uhlenbeck process for log-volatility as measured, noise "
+            "included. Time is in years of 252 days."
+        )
+        page.facts({name.capitalize(): value for name, value in asdict(findings.model).items()})
+    page.heading("Inputs")
+    page.input_file("Data", findings.file, findings.notes)
+    page.heading("Settings")
+    days = findings.log_volatility.index
+    page.facts(
+        {
+            "Kind": findings.kind,
+            "Period": f"{days[0]:%Y-%m-%d} to {days[-1]:%Y-%m-%d}",
+            "Lags": f"1 to {len(plain.fitted)} days",
+            "Intervals": "block jackknife, with no allowance for mean reversion within the lags",
+        }
+    )
+    page.versions()
+    return page.html()

@@ -1,0 +1,58 @@
+"""Open, high, low and close, as price sites export them."""
+
+import re
+from dataclasses import replace
+
+import pandas as pd
+
+from roughtail.errors import InputError
+from roughtail.io._cells import FilePath
+from roughtail.io._series import DatedData, frame_of, require_dates
+from roughtail.io._table import read_table
+from roughtail.io._words import key, listed
+
+# Best first. An adjusted close is no candidate: it does not lie in the unadjusted day's range.
+_NAMES = {
+    "open": ["open", "opening", "o"],
+    "high": ["high", "hi", "h", "max"],
+    "low": ["low", "lo", "l", "min"],
+    "close": ["close", "closing", "last", "price", "c"],
+}
+
+
+def read_ohlc(
+    path: FilePath,
+    columns: str | None = None,
+    *,
+    sheet: str | None = None,
+    date_order: str | None = None,
+    decimal: str | None = None,
+) -> DatedData[pd.DataFrame]:
+    """The four columns in that order. ``columns`` names them, with commas between."""
+    dated = require_dates(read_table(path, sheet, decimal), date_order)
+    table = dated.table
+    if columns is None:
+        header = [table.column_name(j) for j in dated.columns]
+        names = [_find(table.name, header, role) for role in _NAMES]
+    else:
+        names = [name.strip() for name in columns.split(",")]
+    chosen = [table.find(name, dated.columns) for name in names]
+    if len(set(chosen)) != 4 or len(chosen) != 4:
+        raise InputError(f"{table.name}: name four columns, as in --column Open,High,Low,Close.")
+    read = frame_of(dated, chosen, [])
+    return replace(read, data=read.data.set_axis(list(_NAMES), axis=1))
+
+
+def _find(file: str, names: list[str], role: str) -> str:
+    plain = [name for name in names if not re.search(r"\badj", key(name))] or names
+    for word in _NAMES[role]:
+        exact = [name for name in plain if key(name) == word]
+        found = exact or [name for name in plain if len(word) > 1 and word in key(name).split()]
+        if len(found) == 1:
+            return found[0]
+        if found:
+            break
+    raise InputError(
+        f"{file}: cannot tell which of {listed(names)} is the {role}. Name the four with "
+        "--column OPEN,HIGH,LOW,CLOSE."
+    )

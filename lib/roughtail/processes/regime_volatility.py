@@ -1,0 +1,57 @@
+"""Rough log-volatility around a level that switches between regimes."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from roughtail._arguments import Array, Seed, as_series
+from roughtail.processes.fit import Fit
+from roughtail.processes.ornstein_uhlenbeck import FractionalOrnsteinUhlenbeck
+from roughtail.processes.regimes import RegimeSwitchingAR
+
+_DAYS_A_MONTH = 21
+
+
+@dataclass(frozen=True)
+class RegimeSwitchingVolatility:
+    """Log-volatility as a level, set month by month by a hidden Markov chain, plus a rough part.
+
+    Parameters
+    ----------
+    regimes : RegimeSwitchingAR
+        Its means are the levels, and its transition is monthly. Its own noise is not used.
+    rough : FractionalOrnsteinUhlenbeck
+        The deviation from the level.
+    """
+
+    regimes: RegimeSwitchingAR
+    rough: FractionalOrnsteinUhlenbeck
+
+    def simulate(self, paths: int, steps: int, *, horizon: float = 1.0, rng: Seed = None) -> Array:
+        """Paths of log-volatility. The first regime is drawn from the chain's stationary law."""
+        generator = np.random.default_rng(rng)
+        deviations = self.rough.simulate(paths, steps, horizon=horizon, rng=generator)
+        no_noise = np.zeros((paths, math.floor(12 * horizon + 1e-9) + 1))
+        levels = np.diff(self.regimes.from_shocks(no_noise, generator), axis=1)
+        months = np.floor(np.linspace(0, 12 * horizon, steps + 1) + 1e-9).astype(int)
+        return levels[:, months] + deviations
+
+    @classmethod
+    def fit(
+        cls, series: ArrayLike, hurst: float, regimes: int = 2
+    ) -> Fit["RegimeSwitchingVolatility"]:
+        """Fit daily log-volatilities in two steps, for a given H.
+
+        A hidden Markov model is fitted to the means of each 21 days. The rough part is then fitted,
+        by moments, to what is left when each month's likeliest level is taken away.
+        """
+        y = as_series("The series", series, least=10 * regimes * _DAYS_A_MONTH)
+        months = y[: len(y) - len(y) % _DAYS_A_MONTH].reshape(-1, _DAYS_A_MONTH)
+        chain = RegimeSwitchingAR.fit(months.mean(axis=1), regimes, persistent=False)
+        likeliest = chain.model.regime_probabilities(months.mean(axis=1)).argmax(axis=1)
+        left = months[1:] - np.array(chain.model.means)[likeliest, None]
+        rough = FractionalOrnsteinUhlenbeck.fit(left.ravel(), hurst=hurst, differences=1).model
+        method = "a hidden Markov model and moments"
+        return Fit(cls(chain.model, rough), method, len(y), converged=chain.converged)

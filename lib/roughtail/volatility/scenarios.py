@@ -1,0 +1,75 @@
+"""From a fitted volatility model to scenarios that can be set beside history."""
+
+import math
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import ArrayLike
+
+from roughtail._arguments import Array, Seed, as_series, check_count
+from roughtail.errors import InputError
+from roughtail.processes import FractionalOrnsteinUhlenbeck, LognormalVolatility, OrnsteinUhlenbeck
+
+# How many points are simulated at a time.
+_CHUNK = 2**22
+
+
+def settled_years(
+    process: Any,
+    paths: int,
+    steps: int = 12,
+    *,
+    years: int = 1,
+    burn_in: int = 20,
+    rng: Seed = None,
+) -> Array:
+    """One-year paths cut from long ones, as history's are, after a burn-in.
+
+    A rough path that starts at its mean has no past, and keeps an echo of its first moves. In its
+    first year it is more spread out than in the long run, which would overstate the tails.
+
+    Parameters
+    ----------
+    process
+        Any process whose ``simulate`` takes a ``horizon``.
+    paths, years, burn_in : int
+        Each of the long paths is run for ``burn_in`` years, and then gives ``years`` years.
+    steps : int
+        Steps in a year.
+
+    Returns
+    -------
+    array, shape (paths × years, steps + 1)
+    """
+    for name, count in [("paths", paths), ("steps", steps), ("years", years)]:
+        check_count(name, count)
+    check_count("burn_in", burn_in, least=0)
+    generator, horizon = np.random.default_rng(rng), burn_in + years
+    out = np.empty((paths, years, steps + 1))
+    for block in np.array_split(out, min(paths, 1 + paths * horizon * steps // _CHUNK)):
+        long = process.simulate(len(block), horizon * steps, horizon=horizon, rng=generator)
+        block[:] = sliding_window_view(long[:, burn_in * steps :], steps + 1, axis=1)[:, ::steps]
+    return out.reshape(-1, steps + 1)
+
+
+def price_model(
+    log_volatility: OrnsteinUhlenbeck | FractionalOrnsteinUhlenbeck,
+    returns: ArrayLike,
+    leverage: float = 0.0,
+) -> LognormalVolatility:
+    """A price with this volatility, and the mean and variance of these daily log-returns.
+
+    Only the level of ``log_volatility`` is changed. It needs changing because a day's realized
+    variance or range leaves out the night.
+    """
+    daily = as_series("returns", returns, least=2)
+    if log_volatility.speed == 0:
+        raise InputError("With no mean reversion the variance has no long-run level to match.")
+    hurst = getattr(log_volatility, "hurst", 0.5)
+    spread = log_volatility.volatility**2 * hurst * math.gamma(2 * hurst)
+    spread /= log_volatility.speed ** (2 * hurst)
+    variance = 252 * float(daily.var())
+    levelled = replace(log_volatility, level=math.log(variance) / 2 - spread)
+    return LognormalVolatility(252 * float(daily.mean()) + variance / 2, levelled, leverage)
