@@ -70,6 +70,7 @@ def plot_power(
         if x == "m":
             ax.set_xscale("log")
             ax.minorticks_off()
+            ticks = [tick for tick in ticks if tick not in (20, 150)]  # their labels would collide
         ax.set_xticks(ticks, [f"{tick:g}".replace("-", "−") for tick in ticks])
     grid[0, 0].set_ylabel("power")
     grid[0, 0].yaxis.set_major_formatter(PercentFormatter(1))
