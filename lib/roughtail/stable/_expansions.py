@@ -63,7 +63,7 @@ def contour(alpha: float, span: float) -> tuple[Complex, Complex]:
     step = 2 * math.pi * clearance / _FOLDS
     decay = math.pi / 2 * (1 + 1 / alpha) - span
     count = 42 / (decay * step) if decay > 0 else math.inf
-    s = 1 + clearance + 1j * step * np.arange(count if count < _MOST_NODES else 0)
+    s = 1 + clearance + 1j * step * np.arange(count if count < _MOST_NODES else 0, dtype=complex)
     gammas, angle = loggamma(s) + loggamma((1 - s) / alpha), 1j * span * (1 - s)
     # The sine grows as fast as the gammas fall, so they meet in the exponent.
     weights = -np.exp(gammas + angle) * np.expm1(-2 * angle) * step / (2j * alpha * math.pi**2)

@@ -47,13 +47,14 @@ class HalfLine:
         with np.errstate(all="ignore"):
             for attempt in range(200):
                 x = np.exp(y)
-                log_p = self.log(quantity, x)
+                log_p = np.minimum(self.log(quantity, x), 0)
                 miss = sign * (np.log(-log_p) - goal)
                 step = miss * log_p * np.exp(log_p - self.log(DENSITY, x) - y)
                 low, high = np.where(miss < 0, y, low), np.where(miss < 0, high, y)
                 # The error after a step is of the order of the square of this one's.
                 close = (np.abs(miss) < 1e-7) & (np.abs(step) < 1e-7) | (np.abs(miss) < 1e-15)
                 reach = 2.0 + attempt**2
+                step = np.where(np.isnan(step), np.copysign(reach, -miss), step)
                 y = y + np.minimum(np.maximum(step, -reach), reach)
                 trusted = close | (low < y) & (y < high) & (attempt < 60)
                 y = np.where(trusted, y, (low + high) / 2)
@@ -70,6 +71,7 @@ class FoxHalfLine(HalfLine):
     """α ≠ 1. X is ``unit`` times the reduced law Z, whose H-function depends on α and ρ alone."""
 
     def __init__(self, alpha: float, beta: float) -> None:
+        alpha, beta = float(alpha), float(beta)  # integers would compile the kernels again
         t = abs(tangent(alpha))
         # arctan t ± arctan βt, in a form that is exactly zero where a tail vanishes.
         plus = math.atan2(t * (1 + beta), 1 - beta * t * t)
@@ -160,4 +162,4 @@ class UnitHalfLine(HalfLine):
 
 @lru_cache(maxsize=64)
 def half_line(alpha: float, beta: float) -> HalfLine:
-    return UnitHalfLine(float(beta)) if alpha == 1 else FoxHalfLine(float(alpha), float(beta))
+    return UnitHalfLine(float(beta)) if alpha == 1 else FoxHalfLine(alpha, beta)

@@ -105,7 +105,7 @@ def _log_integral(kind: int, z: float, law: Law) -> float:
                 continue
             total += fine
             u += step
-            if miss < allowed / 100:
+            if miss <= allowed / 100:
                 step = direction * min(2 * abs(step), 4.0)
             log_g, factor, phi, psi = _point(u, z, law)
             if (direction == rising) != (kind == RISE):

@@ -10,13 +10,16 @@ from roughtail._arguments import Array, Seed, check_between
 from roughtail.errors import InputError
 from roughtail.stable._half_line import ABOVE, BELOW, DENSITY, MOMENT, half_line, tangent
 
+# A skewed law lies about 1 / |α - 1| scales from its location, and loses that many digits.
+_NEAREST_TO_ONE = 1e-8
+
 
 @dataclass(frozen=True)
 class Stable:
     """A stable law in the S1 parameterisation of Samorodnitsky and Taqqu, SciPy's default.
 
-    For α ≠ 1 its characteristic function is exp(iμt - |σt|^α (1 - iβ sign(t) tan(πα/2))). For
-    α = 1, -(2/π) log|t| takes the place of the tangent. Every method takes a number or an array.
+    For α ≠ 1 its characteristic function is ``exp(iμt - |σt|^α (1 - iβ sign(t) tan(πα/2)))``. For
+    α = 1, ``-(2/π) log|t|`` takes the tangent's place. Every method takes a number or an array.
 
     Parameters
     ----------
@@ -42,6 +45,11 @@ class Stable:
     def __post_init__(self) -> None:
         if not 0 < self.alpha <= 2:
             raise InputError(f"alpha must lie in (0, 2]; got {self.alpha}.")
+        if 0 < abs(self.alpha - 1) < _NEAREST_TO_ONE:
+            raise InputError(
+                f"alpha is {self.alpha}, too close to 1: this parameterisation has a pole there. "
+                f"Move it {_NEAREST_TO_ONE:g} or more away, or to 1 itself if no mean is needed."
+            )
         check_between("beta", self.beta, -1, 1, closed=True)
         check_between("scale", self.scale, 0)
         check_between("location", self.location)
@@ -56,11 +64,11 @@ class Stable:
 
     def cdf(self, x: ArrayLike) -> Array:
         """P(X ≤ x)."""
-        return np.exp(self._log(ABOVE, BELOW, self._standardise(x)))
+        return np.minimum(np.exp(self._log(ABOVE, BELOW, self._standardise(x))), 1)
 
     def sf(self, x: ArrayLike) -> Array:
         """P(X > x), to full relative precision however small it is."""
-        return np.exp(self._log(BELOW, ABOVE, self._standardise(x)))
+        return np.minimum(np.exp(self._log(BELOW, ABOVE, self._standardise(x))), 1)
 
     def quantile(self, level: ArrayLike) -> Array:
         """The x with P(X ≤ x) = ``level``. Levels 0 and 1 give the ends of the support."""
@@ -154,7 +162,6 @@ def _as_levels(level: ArrayLike, closed: bool = False) -> Array:
     levels = np.asarray(level, dtype=float)
     inside = (levels >= 0) & (levels <= 1) if closed else (levels > 0) & (levels < 1)
     if not inside.all():
-        raise InputError(
-            f"A level must lie between 0 and 1, such as 0.995 for 99.5%; got {levels[~inside][0]:g}."
-        )
+        bad = levels[~inside][0]
+        raise InputError(f"A level must lie between 0 and 1, such as 0.995; got {bad:g}.")
     return levels
