@@ -16,9 +16,15 @@ parts:
       - file: book/validation/inflation.ipynb
       - file: book/validation/volatility.ipynb
       - file: book/validation/size.ipynb
+  - caption: Capital with heavy tails
+    chapters:
+      - file: book/capital/fox-h.ipynb
+      - file: book/capital/allocation.ipynb
+      - file: book/capital/pareto.ipynb
   - caption: Guides
     chapters:
       - file: book/guides/validate
+      - file: book/guides/allocate
       - file: book/guides/files
   - caption: Reference
     chapters:
