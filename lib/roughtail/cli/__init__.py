@@ -12,12 +12,12 @@ from collections.abc import Sequence
 from typing import NoReturn
 
 from roughtail import __version__
-from roughtail.cli import _hurst, _validate
+from roughtail.cli import _allocate, _hurst, _validate
 from roughtail.errors import InputError
 
 __all__ = ["main"]
 
-_COMMANDS = [_validate, _hurst]
+_COMMANDS = [_hurst, _validate, _allocate]
 
 
 class _Parser(argparse.ArgumentParser):
