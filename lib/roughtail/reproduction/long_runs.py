@@ -149,9 +149,9 @@ class LongRun:
         write_atomically(self._path(".json"), json.dumps(record, indent=1) + "\n")
 
     def _checkpoint(self, index: int, path: Path) -> None:
-        began = time.perf_counter()
+        began = time.process_time()
         text = _to_csv(self._cell(index, self.grid[index], self.size), digits=17)
-        write_atomically(path, json.dumps({"csv": text, "seconds": time.perf_counter() - began}))
+        write_atomically(path, json.dumps({"csv": text, "seconds": time.process_time() - began}))
 
 
 def _to_csv(frame: pd.DataFrame, digits: int) -> str:
