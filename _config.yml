@@ -13,13 +13,6 @@ parse:
 
 bibtex_bibfiles: [book/references.bib]
 
-html:
-  home_page_in_navbar: true
-  extra_footer: Text and figures under CC BY 4.0. Code under the MIT licence.
-
-launch_buttons:
-  binderhub_url: ""
-
 sphinx:
   extra_extensions:
     - sphinx.ext.autodoc
@@ -27,7 +20,11 @@ sphinx:
     - sphinx-mathjax-offline
     - roughtail.reproduction.pages
   config:
-    numfig: false  # captions carry the original's numbers
+    html_theme_options:
+      navbar_persistent: []  # the sidebar has the search box
+      home_page_in_toc: true
+      use_download_button: true
+      extra_footer: Text and figures under CC BY 4.0. Code under the MIT licence.
     nb_render_markdown_format: myst
     myst_heading_anchors: 3
     bibtex_reference_style: author_year

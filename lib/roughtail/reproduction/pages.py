@@ -31,7 +31,7 @@ def _by_exhibit(rows: list[Row], work: str) -> dict[str, list[Row]]:
 
 
 def _link(row: Row) -> str:
-    return f"[{row.exhibit}](/{row.chapter})"
+    return f"[{row.place}](/{row.chapter})"
 
 
 def totals(rows: list[Row]) -> str:

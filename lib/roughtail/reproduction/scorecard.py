@@ -51,9 +51,15 @@ class Row:
             spec = f"z.{max(places, 0)}f" if places <= 7 else ".2g"
             value, error = format(ours.value, spec), format(ours.std_error, spec)
         elif ours:
-            value = f"{ours.value:.5g}"
+            digits = 3 if check.kind == "claim" and abs(ours.value) < 0.99 else 5
+            value = f"{ours.value:.{digits}g}"
         where = (work, check.exhibit, check.quantity, check.published)
         return cls(*where, value, error, tolerance, check.inputs, verdict, chapter, check.note)
+
+    @property
+    def place(self) -> str:
+        """The exhibit, with its number kept on the same line."""
+        return re.sub(r" (?=\S*\d)", "\u00a0", self.exhibit)
 
     def cells(self) -> list[str]:
         """Check, published, ours, tolerance and verdict, as a reader sees them."""
@@ -77,7 +83,7 @@ class Scores:
     rows: list[Row]
 
     def __repr__(self) -> str:
-        return markdown_table(HEADER, [[row.exhibit, *row.cells()] for row in self.rows])
+        return markdown_table(HEADER, [[row.place, *row.cells()] for row in self.rows])
 
     def _repr_mimebundle_(self, **_: Any) -> tuple[dict[str, str], dict[str, Any]]:
         return {"text/markdown": repr(self)}, {_KEY: {"work": self.work, "numbers": self.numbers}}
