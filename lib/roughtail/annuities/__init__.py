@@ -1,0 +1,32 @@
+"""Annuities whose growth is tied to a market.
+
+Returns are simple returns, as fractions, with time along the last axis: one series, or an array
+of shape (paths, days). Where there are several assets they take a further axis, after time.
+"""
+
+from roughtail.annuities.backtest import resampled_years, rolling_years
+from roughtail.annuities.baskets import inverse_volatility_basket, momentum_basket
+from roughtail.annuities.comparison import YieldComparison, compare_yields
+from roughtail.annuities.crediting import Crediting, annualised_yield, compound
+from roughtail.annuities.emulators import Emulator, fit_emulator
+from roughtail.annuities.indexed import Index, IndexedAnnuity, annuity_yields
+from roughtail.annuities.risk_control import RiskControl, cash_returns
+
+__all__ = [
+    "Crediting",
+    "Emulator",
+    "Index",
+    "IndexedAnnuity",
+    "RiskControl",
+    "YieldComparison",
+    "annualised_yield",
+    "annuity_yields",
+    "cash_returns",
+    "compare_yields",
+    "compound",
+    "fit_emulator",
+    "inverse_volatility_basket",
+    "momentum_basket",
+    "resampled_years",
+    "rolling_years",
+]

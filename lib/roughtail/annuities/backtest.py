@@ -1,0 +1,32 @@
+"""Scenarios of annual returns, cut or resampled from monthly ones."""
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import ArrayLike
+
+from roughtail._arguments import Array, Seed, check_count
+from roughtail.annuities._returns import as_returns
+from roughtail.annuities.crediting import compound
+
+
+def rolling_years(monthly_returns: ArrayLike, years: int) -> Array:
+    """Every run of ``years`` years in one history, a month apart, with shape (runs, years)."""
+    check_count("years", years)
+    months = as_returns("The monthly returns", np.ravel(monthly_returns), least=12 * years)
+    return compound(sliding_window_view(months, 12 * years), 12)
+
+
+def resampled_years(
+    monthly_returns: ArrayLike, years: int, paths: int, *, block: int = 1, rng: Seed = None
+) -> Array:
+    """Paths of months drawn with replacement, ``block`` in a row, with shape (paths, years).
+
+    A block that passes the last month goes on from the first, so that every month is equally
+    likely. The same seed picks the same months from histories of equal length.
+    """
+    for name, count in [("years", years), ("paths", paths), ("block", block)]:
+        check_count(name, count)
+    months = as_returns("The monthly returns", np.ravel(monthly_returns), least=block)
+    starts = np.random.default_rng(rng).integers(len(months), size=(paths, -(-12 * years // block)))
+    picks = (starts[:, :, None] + np.arange(block)).reshape(paths, -1)[:, : 12 * years]
+    return compound(months[picks % len(months)], 12)

@@ -1,0 +1,111 @@
+"""From an index's return to the interest that an indexed annuity credits, and on to a yield."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from roughtail._arguments import Array, check_between, check_count
+from roughtail.annuities._returns import TRADING_DAYS, as_returns
+from roughtail.errors import InputError
+
+_MOST_PARTICIPATION = 10
+
+
+@dataclass(frozen=True)
+class Crediting:
+    """A point-to-point crediting formula. Rates are fractions, for the whole of a term.
+
+    A gain R earns ``participation × R − spread``, no less than zero and no more than the cap. A
+    loss is borne in full once it exceeds the buffer. No credit is below the floor.
+
+    Parameters
+    ----------
+    participation, spread : float
+    cap : float, optional
+    floor : float, optional
+        By default zero, as in a fixed indexed annuity. With a buffer the default is no floor.
+    buffer : float
+        The first part of a loss, which the insurer of a registered index-linked annuity bears.
+    term : int
+        Years from one credit to the next.
+
+    Examples
+    --------
+    >>> Crediting(cap=0.12, buffer=0.1).credit([-0.25, -0.05, 0.05, 0.25]).tolist()
+    [-0.15, 0.0, 0.05, 0.12]
+    """
+
+    participation: float = 1.0
+    cap: float | None = None
+    spread: float = 0.0
+    floor: float | None = None
+    buffer: float = 0.0
+    term: int = 1
+
+    def __post_init__(self) -> None:
+        check_between("participation", self.participation, 0, closed=True)
+        if self.participation >= _MOST_PARTICIPATION:
+            raise InputError(
+                f"participation of {self.participation:g} means {self.participation:.0%}. For "
+                f"{self.participation:g}%, write {self.participation / 100:g}."
+            )
+        check_between("spread", self.spread, 0, 1, closed=True)
+        check_between("buffer", self.buffer, 0, 1, closed=True)
+        check_between("floor", self._floor, -1, 1, closed=True)
+        check_count("term", self.term)
+        if self.cap is not None:
+            if self.cap < self._floor:
+                raise InputError(
+                    f"cap ({100 * self.cap:g}%) is below floor ({100 * self._floor:g}%). Raise "
+                    "the cap, or lower the floor."
+                )
+            check_between("cap", self.cap, 0, closed=True)
+        if self.buffer and self._floor >= 0:
+            raise InputError(
+                "A floor of zero or more leaves no loss for the buffer to absorb. Remove one of "
+                "them, or make the floor negative."
+            )
+
+    @property
+    def _floor(self) -> float:
+        return (-1.0 if self.buffer else 0.0) if self.floor is None else self.floor
+
+    def credit(self, returns: ArrayLike) -> Array:
+        """The credit for each of the index's returns over a term."""
+        index = as_returns("The index's returns", returns)
+        gain = np.clip(self.participation * index - self.spread, 0, self.cap)
+        return np.maximum(gain + np.minimum(index + self.buffer, 0), self._floor)
+
+    def yields(self, annual_returns: ArrayLike) -> Array:
+        """The annualised yield on each path of the index's annual returns."""
+        annual = as_returns("The annual returns", annual_returns, least=1)
+        if annual.shape[-1] % self.term:
+            raise InputError(
+                f"term of {self.term} years does not divide {annual.shape[-1]} years. Choose a "
+                "whole number of terms."
+            )
+        by_term = annual if self.term == 1 else compound(annual, self.term)
+        return annualised_yield(self.credit(by_term), self.term)
+
+
+def compound(returns: ArrayLike, steps: int = TRADING_DAYS) -> Array:
+    """Returns over consecutive periods of ``steps`` steps, by default years of trading days.
+
+    The last period ends with the last step. Steps left over at the start are dropped.
+    """
+    check_count("steps", steps)
+    short = as_returns("The returns", returns, least=steps)
+    whole = short[..., short.shape[-1] % steps :]
+    return (1 + whole).reshape(*whole.shape[:-1], -1, steps).prod(axis=-1) - 1
+
+
+def annualised_yield(credits: ArrayLike, term: float = 1) -> Array:
+    """The constant annual rate that grows as much as credits made every ``term`` years.
+
+    >>> round(float(annualised_yield([0.0, 0.21])), 12)
+    0.1
+    """
+    check_between("term", term, 0)
+    rates = as_returns("The credits", credits, least=1)
+    return (1 + rates).prod(axis=-1) ** (1 / (term * rates.shape[-1])) - 1

@@ -1,0 +1,156 @@
+"""The variance of a log-return whose volatility is a Gaussian process (Stein and Stein, 1991).
+
+The model is 4.7 of Fleck (2024): dr = −σ²/2 dt + |σ| dW, where σ = m + λ ∫ k(t − u) dB(u), and
+the ``leverage`` ρ is the correlation of W and B. Here σ is a stationary ``OrnsteinUhlenbeck``
+process, or a ``FractionalOrnsteinUhlenbeck`` one of speed zero, which is m + λ Wᴴ with the kernel
+of Mandelbrot and Van Ness. The formulas correct those of the thesis, as the errata set out.
+"""
+
+import math
+from typing import TypeAlias
+
+import numpy as np
+from scipy import linalg, special
+
+from roughtail._arguments import Array, Seed, check_between
+from roughtail.errors import InputError
+from roughtail.processes import (
+    FractionalBrownianMotion,
+    FractionalOrnsteinUhlenbeck,
+    OrnsteinUhlenbeck,
+)
+from roughtail.processes._grid import step_length
+
+Volatility: TypeAlias = OrnsteinUhlenbeck | FractionalOrnsteinUhlenbeck
+
+_NODES = 200
+# How many steps are simulated at a time.
+_CHUNK = 2**20
+
+
+def return_variance(volatility: Volatility, leverage: float, horizon: float) -> float:
+    """The exact variance, by quadrature of equation 4.8."""
+    _check(volatility, leverage, horizon)
+    m, scale = volatility.level, volatility.volatility
+    power = 0.0 if isinstance(volatility, OrnsteinUhlenbeck) else volatility.hurst - 0.5
+
+    def integral(power: float, leverage_term: bool) -> float:
+        """Over u < t, with Gauss–Jacobi nodes that absorb the kernel's (t − u)^power."""
+        x, outer = special.roots_jacobi(_NODES, 0, power + 1)
+        y, inner = special.roots_jacobi(_NODES, 0, power)
+        t = horizon * (x[:, None] + 1) / 2
+        u = t * (1 - y) / 2
+        c = _covariance(volatility, t, u)
+        if leverage_term:
+            size, sign = _size_and_sign(m, _covariance(volatility, u, u))
+            values = _smooth_kernel(volatility, t - u) * (m * size + sign * c)
+        else:
+            values = c**2 + 2 * m**2 * c
+        return float(outer @ values @ inner * (horizon / 2) ** (power + 2) / 2 ** (power + 1))
+
+    # The variance of σ is constant, or grows as a power of time.
+    growth = 0.0 if isinstance(volatility, OrnsteinUhlenbeck) else 2 * volatility.hurst
+    end = np.array(horizon)
+    mean_square = m**2 + float(_covariance(volatility, end, end)) / (1 + growth)
+    memory, skew = integral(0, False), integral(power, True)
+    return horizon * mean_square + memory - 2 * leverage * scale * skew
+
+
+def closed_form_variance(volatility: Volatility, leverage: float, horizon: float) -> float:
+    """Equation 4.11, which is exact, or 4.18, which takes fractional σ to stay positive."""
+    _check(volatility, leverage, horizon)
+    m, scale = volatility.level, volatility.volatility
+    if isinstance(volatility, OrnsteinUhlenbeck):
+        theta = scale**2 / (2 * volatility.speed)
+        size, sign = _size_and_sign(m, np.array(theta))
+        slow, fast = (
+            horizon / rate + math.expm1(-rate * horizon) / rate**2
+            for rate in (volatility.speed, 2 * volatility.speed)
+        )
+        memory = theta**2 * fast + 2 * m**2 * theta * slow
+        skew = float(m * size * slow + sign * theta * fast)
+        return (m**2 + theta) * horizon + memory - 2 * leverage * scale * skew
+    a, b = 2 * volatility.hurst, volatility.hurst + 0.5
+    spread = scale**2 * horizon**a
+    # ∫∫ R² / 2 over the unit square, and ∫∫ (t − u)^(H − 1/2) R over u < t, for the covariance R.
+    squared = (a + 1.5) / (4 * (a + 1) * (2 * a + 1)) - special.beta(a + 1, a + 2) / (2 * a + 2)
+    weighted = (1 / b + special.beta(a + 1, b) - 1 / (a + b)) / (2 * (a + b + 1))
+    memory = horizon**2 * spread * (m**2 / (a + 2) + spread * squared)
+    skew = _normaliser(a / 2) * horizon ** (b + 1) * (m**2 / (b * (b + 1)) + spread * weighted)
+    return float((m**2 + spread / (1 + a)) * horizon + memory - 2 * leverage * scale * skew)
+
+
+def simulate_total_returns(
+    volatility: Volatility,
+    leverage: float,
+    horizon: float,
+    *,
+    paths: int,
+    steps: int = 100,
+    rng: Seed = None,
+) -> Array:
+    """Draws of the log-return over the horizon, by Euler's scheme on exact paths of σ."""
+    _check(volatility, leverage, horizon)
+    step, generator = step_length(paths, steps, horizon), np.random.default_rng(rng)
+    scale = volatility.volatility
+    # Given the shocks to σ, the steps of W are normal. `cross` is Cov(shock i, step j of B).
+    if isinstance(volatility, OrnsteinUhlenbeck):
+        speed, kept = volatility.speed, math.exp(-volatility.speed * step)
+        own = np.eye(steps) * scale**2 * (1 - kept**2) / (2 * speed)
+        cross = np.eye(steps) * scale * (1 - kept) / speed
+    else:
+        hurst, kept = volatility.hurst, 1.0
+        noise = FractionalBrownianMotion(hurst).autocorrelation(steps - 1)
+        own = scale**2 * step ** (2 * hurst) * linalg.toeplitz(noise)
+        areas = np.r_[0, step * np.arange(steps + 1)] ** (hurst + 0.5) / (hurst + 0.5)
+        cross = scale * _normaliser(hurst) * np.tril(linalg.toeplitz(np.diff(areas, 2)))
+    slopes = leverage * np.linalg.solve(own, cross)
+    residual = step * np.eye(steps) - leverage * cross.T @ slopes
+    totals = np.empty(paths)
+    for block in np.array_split(totals, min(paths, 1 + paths * steps // _CHUNK)):
+        start = np.full(len(block), volatility.level)
+        if isinstance(volatility, OrnsteinUhlenbeck):
+            start += scale / math.sqrt(2 * speed) * generator.standard_normal(len(block))
+        path = volatility.simulate(len(block), steps, horizon=horizon, start=start, rng=generator)
+        gap, size = path - volatility.level, np.abs(path[:, :-1])
+        moves = (gap[:, 1:] - kept * gap[:, :-1]) @ slopes
+        spread = np.sqrt(np.maximum(((size @ residual) * size).sum(axis=1), 0))
+        block[:] = (size * (moves - size * step / 2)).sum(axis=1)
+        block += spread * generator.standard_normal(len(block))
+    return totals
+
+
+def _check(volatility: Volatility, leverage: float, horizon: float) -> None:
+    check_between("leverage", leverage, -1, 1, closed=True)
+    check_between("horizon", horizon, 0)
+    if isinstance(volatility, FractionalOrnsteinUhlenbeck) and volatility.speed:
+        raise InputError("The formulas cover fractional volatility only with a speed of zero.")
+
+
+def _normaliser(hurst: float) -> float:
+    """The factor that gives Mandelbrot and Van Ness's integral unit variance at time 1."""
+    return math.sqrt(math.gamma(2 * hurst + 1) * math.sin(math.pi * hurst)) / math.gamma(
+        hurst + 0.5
+    )
+
+
+def _covariance(volatility: Volatility, t: Array, u: Array) -> Array:
+    if isinstance(volatility, OrnsteinUhlenbeck):
+        shape = np.exp(-volatility.speed * (t - u)) / volatility.speed
+    else:
+        power = 2 * volatility.hurst
+        shape = t**power + u**power - (t - u) ** power
+    return volatility.volatility**2 * shape / 2
+
+
+def _smooth_kernel(volatility: Volatility, lag: Array) -> Array | float:
+    """The kernel k, without its power of the lag."""
+    if isinstance(volatility, OrnsteinUhlenbeck):
+        return np.exp(-volatility.speed * lag)
+    return _normaliser(volatility.hurst)
+
+
+def _size_and_sign(mean: float, variance: Array) -> tuple[Array, Array]:
+    """The expected absolute value of a normal variable, and its expected sign, Θ."""
+    sign = special.erf(mean / np.sqrt(2 * variance))
+    return mean * sign + np.sqrt(2 * variance / np.pi) * np.exp(-(mean**2) / (2 * variance)), sign
