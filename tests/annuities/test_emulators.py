@@ -44,6 +44,11 @@ def test_nothing_is_learnt_from_later_days(kind):
     assert first.returns(ASSETS) == pytest.approx(second.returns(ASSETS), abs=1e-12)
 
 
+def test_a_network_has_no_bias_on_the_days_that_it_learnt_from():
+    fit = fit_emulator(ASSETS, CURVED, "network", trailing=2, layers=(4,), rng=1)
+    assert (fit.fitted - fit.actual)[: fit.training_days].mean() == pytest.approx(0, abs=1e-12)
+
+
 def test_the_fast_prediction_is_scikit_learns():
     fit = fit_emulator(ASSETS, CURVED, trailing=2, training=0.3)
     expected = fit.scales[1] * fit.model.predict(_features(ASSETS / fit.scales[0], 2))

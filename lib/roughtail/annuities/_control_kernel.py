@@ -24,6 +24,14 @@ def running_squares(logs: Array, sums: Array) -> None:
             target[t] = total
 
 
+# Regrouped, each step would wait for three operations of the step before, and not for one.
+@njit(cache=True, fastmath={"contract"})
+def _raise_to_average(variance: Array, logs: Array, decay: float, average: float) -> None:
+    for k in range(len(variance)):
+        average = (1 - decay) * logs[k] ** 2 + decay * average
+        variance[k] = max(variance[k], average)
+
+
 @_compiled
 def inverse_volatility(
     logs: Array, sums: Array, windows: NDArray[np.int64], decays: Array, first: int, out: Array
@@ -37,11 +45,8 @@ def inverse_volatility(
             for k in range(len(variance)):
                 variance[k] = max(variance[k], (ends[k] - starts[k]) * share)
         for decay in decays:
-            average, later, rest = ends[0] / first, logs[path, first:], variance[1:]
-            variance[0] = max(variance[0], average)
-            for k in range(len(rest)):
-                average = decay * average + (1 - decay) * later[k] ** 2
-                rest[k] = max(rest[k], average)
+            variance[0] = max(variance[0], ends[0] / first)
+            _raise_to_average(variance[1:], logs[path, first:], decay, ends[0] / first)
         for k in range(len(variance)):
             variance[k] = 1 / np.sqrt(variance[k])
 

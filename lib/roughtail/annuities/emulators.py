@@ -106,7 +106,7 @@ def fit_emulator(
         Daily returns on the same days, in time order.
     kind : {"linear", "gaussian-process", "network"}
         Least squares; a radial kernel plus noise, tuned by marginal likelihood; or a tanh network
-        trained by stochastic gradient descent.
+        trained by stochastic gradient descent, with its intercept then set by least squares.
     trailing : int
         The days that it sees, the day itself included.
     training : float
@@ -159,7 +159,7 @@ def _train(kind: str, x: Array, y: Array, layers: tuple[int, ...], rng: Seed) ->
         # The result says whether a network converged. A kernel at its bound is merely linear.
         warnings.simplefilter("ignore", exceptions.ConvergenceWarning)
         if kind == "network":
-            return neural_network.MLPRegressor(
+            network = neural_network.MLPRegressor(
                 hidden_layer_sizes=layers,
                 activation="tanh",
                 solver="sgd",
@@ -167,6 +167,9 @@ def _train(kind: str, x: Array, y: Array, layers: tuple[int, ...], rng: Seed) ->
                 max_iter=1000,
                 random_state=int(np.random.default_rng(rng).integers(2**32)),
             ).fit(x, y)
+            # The last step of descent leaves a small offset, which compounds into a large one.
+            network.intercepts_[-1] += np.mean(y - network.predict(x))
+            return network
         if len(y) > _MOST_PROCESS_DAYS:
             raise InputError(
                 f"A Gaussian process can learn from {_MOST_PROCESS_DAYS:,} days, not {len(y):,}. "

@@ -34,12 +34,18 @@ def estimate(replicates: pd.Series) -> Estimate:
     return Estimate(float(replicates.iloc[0]), float(replicates.iloc[1:].std()))
 
 
+def shown(value: Estimate, spec: str) -> str:
+    """An estimate for a table: on one line, with a true minus sign, and no error if it has none."""
+    text = format(value if value.std_error > 1e-12 else value.value, spec)
+    return text.replace("-", "−").replace(" ", "\u00a0")
+
+
 def moments_table(
     replicates: tuple[pd.DataFrame, ...], rows: Mapping[str, tuple[Any, str]]
 ) -> Table:
     """Moments of yields in percent. Each row names a column, and what the thesis prints for it."""
     cells = {
-        label: [*(f"{estimate(moment[column]):.2f}" for moment in replicates), printed]
+        label: [*(shown(estimate(moment[column]), ".2f") for moment in replicates), printed]
         for label, (column, printed) in rows.items()
     }
     return table(pd.DataFrame(cells, index=["Mean, %", "S.d., %", "Skewness", "Thesis"]).T)
