@@ -45,7 +45,10 @@ def moments_table(
 ) -> Table:
     """Moments of yields in percent. Each row names a column, and what the thesis prints for it."""
     cells = {
-        label: [*(shown(estimate(moment[column]), ".2f") for moment in replicates), printed]
+        label: [
+            *(shown(estimate(moment[column]), ".2f") for moment in replicates),
+            printed.replace(", ", ",\u00a0"),
+        ]
         for label, (column, printed) in rows.items()
     }
     return table(pd.DataFrame(cells, index=["Mean, %", "S.d., %", "Skewness", "Thesis"]).T)
