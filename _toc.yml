@@ -16,9 +16,16 @@ parts:
       - file: book/validation/inflation.ipynb
       - file: book/validation/volatility.ipynb
       - file: book/validation/size.ipynb
+  - caption: Indexed annuities
+    chapters:
+      - file: book/indexed-annuities/comparing.ipynb
+      - file: book/indexed-annuities/history.ipynb
+      - file: book/indexed-annuities/yields.ipynb
+      - file: book/indexed-annuities/variance.ipynb
   - caption: Guides
     chapters:
       - file: book/guides/validate
+      - file: book/guides/fia
       - file: book/guides/files
   - caption: Reference
     chapters:

@@ -5,24 +5,30 @@ Each is a frozen dataclass whose ``simulate(paths, steps, rng=…)`` returns an 
 """
 
 from roughtail.processes.black_scholes import BlackScholes
+from roughtail.processes.correlated_gbm import CorrelatedGBM
 from roughtail.processes.equity_inflation import EquityInflation
 from roughtail.processes.fbm import FractionalBrownianMotion
 from roughtail.processes.fit import Fit, Process
 from roughtail.processes.gamma_walk import GammaWalk
 from roughtail.processes.heston import Heston, RoughHeston
+from roughtail.processes.lognormal_volatility import LognormalVolatility
+from roughtail.processes.moving_average import MovingAverage
 from roughtail.processes.ornstein_uhlenbeck import FractionalOrnsteinUhlenbeck, OrnsteinUhlenbeck
 from roughtail.processes.regimes import RegimeSwitchingAR
 from roughtail.processes.scaling import MomentScaling, moment_scaling
 
 __all__ = [
     "BlackScholes",
+    "CorrelatedGBM",
     "EquityInflation",
     "Fit",
     "FractionalBrownianMotion",
     "FractionalOrnsteinUhlenbeck",
     "GammaWalk",
     "Heston",
+    "LognormalVolatility",
     "MomentScaling",
+    "MovingAverage",
     "OrnsteinUhlenbeck",
     "Process",
     "RegimeSwitchingAR",
