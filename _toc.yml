@@ -29,11 +29,18 @@ parts:
       - file: book/capital/fox-h.ipynb
       - file: book/capital/allocation.ipynb
       - file: book/capital/pareto.ipynb
+  - caption: Indexed annuities
+    chapters:
+      - file: book/indexed-annuities/comparing.ipynb
+      - file: book/indexed-annuities/history.ipynb
+      - file: book/indexed-annuities/yields.ipynb
+      - file: book/indexed-annuities/variance.ipynb
   - caption: Guides
     chapters:
       - file: book/guides/hurst
       - file: book/guides/validate
       - file: book/guides/allocate
+      - file: book/guides/fia
       - file: book/guides/files
   - caption: Reference
     chapters:

@@ -12,12 +12,12 @@ from collections.abc import Sequence
 from typing import NoReturn
 
 from roughtail import __version__
-from roughtail.cli import _allocate, _hurst, _validate
+from roughtail.cli import _allocate, _fia, _hurst, _validate
 from roughtail.errors import InputError
 
 __all__ = ["main"]
 
-_COMMANDS = [_hurst, _validate, _allocate]
+_COMMANDS = [_hurst, _validate, _allocate, _fia]
 
 
 class _Parser(argparse.ArgumentParser):

@@ -5,6 +5,7 @@ Each is a frozen dataclass whose ``simulate(paths, steps, rng=…)`` returns an 
 """
 
 from roughtail.processes.black_scholes import BlackScholes
+from roughtail.processes.correlated_gbm import CorrelatedGBM
 from roughtail.processes.equity_inflation import EquityInflation
 from roughtail.processes.fbm import FractionalBrownianMotion
 from roughtail.processes.fit import Fit, Process
@@ -19,6 +20,7 @@ from roughtail.processes.scaling import MomentScaling, moment_scaling
 
 __all__ = [
     "BlackScholes",
+    "CorrelatedGBM",
     "EquityInflation",
     "Fit",
     "FractionalBrownianMotion",

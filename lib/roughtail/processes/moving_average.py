@@ -12,7 +12,7 @@ from roughtail.errors import ConvergenceWarning, InputError
 from roughtail.processes._grid import step_length
 from roughtail.processes.fit import Fit
 
-_MOST_ITERATIONS = 500
+_MOST_ITERATIONS = 200
 
 
 @dataclass(frozen=True)
@@ -65,15 +65,16 @@ class MovingAverage:
             slopes = 2 * (waves / transfer[:, None]).real  # of the log-spectrum
             misfit = periodogram / np.abs(transfer) ** 2 - 1
             move = np.linalg.solve(slopes.T @ slopes, slopes.T @ misfit)
+            if converged := bool(np.abs(move).max() < 1e-6 * y.std()):
+                break
             # Roots inside the unit circle give the same spectrum, but not the innovations.
             while np.abs(move).max() > 1e-12 * y.std() and (
                 loss(weights + move) > loss(weights) or np.abs(np.roots(weights + move)).max() >= 1
             ):
                 move /= 2
             weights = weights + move
-            if converged := bool(np.abs(move).max() < 1e-7 * y.std()):
-                break
         if not converged:
-            warnings.warn("The fit did not settle. Lower the order.", ConvergenceWarning, 2)
+            advice = "The fit did not settle. Lower the order, or undo any differencing."
+            warnings.warn(advice, ConvergenceWarning, stacklevel=2)
         model = cls(float(y.mean()), tuple(weights.tolist()))
         return Fit(model, "Whittle likelihood", len(y), converged=converged)
