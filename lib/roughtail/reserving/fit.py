@@ -1,0 +1,150 @@
+"""A fitted background risk model, and its parametric bootstrap."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import TypeAlias
+
+import numpy as np
+
+from roughtail._arguments import Array, Seed, check_count
+from roughtail.errors import InputError
+from roughtail.reserving._cells import Cells
+from roughtail.reserving.model import BackgroundRisk
+from roughtail.reserving.reserves import Reserves, with_totals
+from roughtail.reserving.triangle import Triangle
+
+#: From cells and a tolerance in standard errors, to the model and whether it converged.
+Estimator: TypeAlias = Callable[[Cells, float], tuple[BackgroundRisk, bool]]
+
+_OUTCOMES_PER_REFIT = 20
+_REFIT_TOLERANCE = 0.01
+
+
+@dataclass(frozen=True, eq=False)
+class Fit:
+    """A model fitted to triangles: to their loss ratios, where they have premiums.
+
+    Attributes
+    ----------
+    model : BackgroundRisk
+        With ν₁ = 1.
+    converged : bool
+    notes : tuple of str
+        What the method did with awkward cells.
+    """
+
+    model: BackgroundRisk
+    converged: bool
+    notes: tuple[str, ...]
+    triangles: tuple[Triangle, ...] = field(repr=False)
+    _estimator: Estimator = field(repr=False)
+    _unbiased: bool = field(default=False, repr=False)
+
+    @property
+    def by_origin(self) -> Array:
+        """The expected future payments, with shape (lines, origins)."""
+        return self._future(self.model.mean())
+
+    @property
+    def reserve(self) -> float:
+        """The expected future payments in all."""
+        return float(self.by_origin.sum())
+
+    @property
+    def factors(self) -> list[Array]:
+        """Each line's age-to-age factors, as the fitted means imply them. NaN from nothing paid."""
+        paid = np.cumsum((self.model.mean() * self._exposure[..., None]).sum(axis=1), axis=1)
+        return list(paid[:, 1:] / np.where(paid[:, :-1] == 0, np.nan, paid[:, :-1]))
+
+    @property
+    def residuals(self) -> list[Array]:
+        """Each line's cells less their means, over their spread. NaN where there is none."""
+        cells, model = Cells.of(self.triangles), self.corrected()
+        spread = np.where(cells.observed & (model.spread() > 0), model.spread(), np.nan)
+        spread[cells.is_exact(self.model)] = np.nan
+        return list((cells.values - model.mean()) / spread)
+
+    def corrected(self) -> BackgroundRisk:
+        """The model with its scale corrected for the degrees of freedom that the means use up.
+
+        A 10 × 10 triangle spends 19 of its 55, so that a variance is about a third too low.
+        """
+        return self._corrected(self.model, Cells.of(self.triangles))
+
+    def bootstrap(
+        self, refits: int = 500, rng: Seed = None, model: BackgroundRisk | None = None
+    ) -> Reserves:
+        """Reserves with their errors and quantiles, by a parametric bootstrap.
+
+        Triangles are drawn from the model and fitted again, which gives the estimation error.
+        Twenty futures are drawn from each refit, which gives the quantiles. Tweedie futures are
+        never negative. Refits that do not converge are left out, and counted in the notes.
+
+        Parameters
+        ----------
+        refits : int
+        rng : seed or Generator
+        model : BackgroundRisk, optional
+            The model to draw from, in place of :meth:`corrected`.
+        """
+        check_count("refits", refits, 2)
+        generator, cells = np.random.default_rng(rng), Cells.of(self.triangles)
+        means = with_totals(self._future((model or self.model).mean()))
+        if model is None and cells.is_exact(self.model).all():
+            same = np.tile(means, (2, 1))
+            return Reserves(self.triangles, means, 0 * means, 0 * means, self.notes, same, same)
+        truth, models, outcomes = model or self.corrected(), [], []
+        for square in truth.simulate(refits, generator):
+            drawn = cells.holding(square)
+            refit, converged = self._estimator(drawn, _REFIT_TOLERANCE)
+            if converged:
+                models.append(refit)
+                futures = self._corrected(refit, drawn).simulate(_OUTCOMES_PER_REFIT, generator)
+                outcomes.append(self._future(futures))
+        failed, notes = refits - len(models), list(self.notes)
+        if 2 * len(models) <= refits:
+            raise InputError(
+                f"{self.triangles[0].name}: {failed} of {refits} refits did not converge, so this "
+                "method has no reliable error here. Use chain-ladder."
+            )
+        if failed:
+            notes.append(f"{failed} of {refits} refits did not converge, and were left out.")
+        process = self._process_variances(truth)
+        estimates = with_totals(self._future(np.array([refit.mean() for refit in models])))
+        if np.isinf(process).any():
+            notes.append("Stable cells have no variance, so no standard error. Use the quantiles.")
+        estimation = np.where(np.isinf(process), np.inf, estimates.var(axis=0, ddof=1))
+        draws = with_totals(np.concatenate(outcomes))
+        return Reserves(
+            self.triangles,
+            means,
+            process,
+            estimation,
+            tuple(notes),
+            estimates,
+            draws,
+            tuple(models),
+        )
+
+    @property
+    def _exposure(self) -> Array:
+        return np.array([line.exposure for line in self.triangles])
+
+    def _future(self, ratios: Array) -> Array:
+        return (ratios * ~self.triangles[0].observed).sum(axis=-1) * self._exposure
+
+    def _corrected(self, model: BackgroundRisk, cells: Cells) -> BackgroundRisk:
+        live, left = cells.counts(model)
+        factor = max(live.sum(), 1) / max(left.sum(), 1)
+        return model if self._unbiased else model.widened(factor)
+
+    def _process_variances(self, model: BackgroundRisk) -> Array:
+        weights = self._exposure.T[:, None] * ~self.triangles[0].observed[..., None]
+
+        def by_origin(chosen: Array) -> Array:
+            return model.family.variance(*model.arguments(), weights * chosen).sum(axis=1)
+
+        lines = len(self.triangles)
+        rows = with_totals(np.array([by_origin(line) for line in np.eye(lines)]))
+        rows[-1] = by_origin(np.ones(lines)).sum()  # the shock makes it more than the sum
+        return rows

@@ -1,0 +1,140 @@
+"""Fitting the background risk model: by quasi-likelihood, by likelihood and by the CGMM."""
+
+import warnings
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from roughtail._arguments import Array, check_between, check_choice, check_count
+from roughtail.errors import ConvergenceWarning, InputError
+from roughtail.reserving import _cells, _scoring
+from roughtail.reserving._cells import Cells
+from roughtail.reserving.families import Family, StableCells, TweedieCells
+from roughtail.reserving.fit import Estimator, Fit
+from roughtail.reserving.model import BackgroundRisk
+from roughtail.reserving.triangle import Triangle, as_lines
+
+_TOLERANCE = 1e-6
+_MOST_NODES = 1000
+
+
+def tweedie_glm(triangles: Triangle | Sequence[Triangle], power: float) -> Fit:
+    """The Tweedie GLM with a log link, a factor for origin and one for development.
+
+    It uses only means and variances, so it takes zeros and recoveries. The dispersion is
+    Pearson's. At ``power`` 1 and without premiums, its reserve is the chain ladder's. Several
+    triangles are taken to be independent.
+    """
+    family, lines = TweedieCells(power), as_lines(triangles)
+    fit = fitted(lines, lambda cells, _: _cells.quasi_likelihood(cells, family))
+    notes = ("The lines are taken to be independent. The method cgmm fits a common shock.",)
+    return replace(fit, notes=fit.notes + notes * (len(lines) > 1), _unbiased=True)
+
+
+def cgmm(
+    triangles: Triangle | Sequence[Triangle],
+    family: Family,
+    moments: str = "mgf",
+    points: int | None = None,
+    regularisation: float = 1e-7,
+) -> Fit:
+    """The continuous generalised method of moments, which needs no density.
+
+    This is the estimator of Fleck (2024), mended so that it needs no tuning. The kernel is held
+    still within each step, the transform's argument is measured in each cell's own spread, and
+    the norm has its quadrature weights. :class:`PrintedCGMM` is the original.
+
+    Parameters
+    ----------
+    triangles : Triangle or list of them
+        Several share a common shock, and must have the same origins and cells. The mean of a
+        stable shock is taken as zero, since the lines' own means can all but absorb it.
+    family : TweedieCells or StableCells
+    moments : {"mgf", "cf"}
+        Match the moment generating function on the negative axis, or the characteristic function.
+    points : int, optional
+        Nodes on each axis: by default 8 for one line, and 5 for several.
+    regularisation : float
+        λ, beside a kernel whose trace is 1.
+
+    Examples
+    --------
+    >>> from roughtail.io import datasets
+    >>> paid = datasets.pennsylvania_national()["personal auto"]
+    >>> round(cgmm(paid, TweedieCells(1.32)).reserve, -2)
+    103500.0
+    """
+    lines = as_lines(triangles)
+    points = (8 if len(lines) == 1 else 5) if points is None else points
+    check_choice("moments", moments, ("mgf", "cf"))
+    check_count("points", points, 2)
+    check_between("regularisation", regularisation, 0)
+    side = points * (2 if moments == "cf" else 1)
+    if max(side, side**2 * len(lines) * (len(lines) - 1) // 2) > _MOST_NODES:
+        raise InputError(
+            f"{len(lines)} lines with {points} points need over {_MOST_NODES:,} nodes. Use fewer "
+            "lines or points, or glm."
+        )
+    if family == TweedieCells(2):
+        _cells.check_gamma(lines)
+    equations = _scoring.Equations(moments, points, regularisation)
+
+    def estimate(cells: Cells, tolerance: float) -> tuple[BackgroundRisk, bool]:
+        first = _cells.start(cells, family)
+        if (exact := cells.is_exact(first)).any():
+            return first, bool(exact.all())
+        model, converged = _scoring.solve(equations, cells, first, tolerance)
+        return _cells.normalised(model), converged
+
+    return fitted(lines, estimate)
+
+
+def maximum_likelihood(triangle: Triangle, family: Family) -> Fit:
+    """The maximum likelihood estimate, for one line of Gamma (power 2) or stable cells."""
+    from scipy.optimize import brentq
+    from scipy.special import digamma
+
+    from roughtail.reserving._minimise import minimise
+    from roughtail.stable import Stable
+
+    lines = as_lines(triangle)
+    if len(lines) > 1 or not (isinstance(family, StableCells) or family.power == 2):
+        raise InputError("The likelihood is for one line of Gamma or stable cells. Use cgmm.")
+    if isinstance(family, TweedieCells):
+        _cells.check_gamma(lines)
+
+    def estimate(cells: Cells, _: float) -> tuple[BackgroundRisk, bool]:
+        first = _cells.start(cells, family)
+        if cells.is_exact(first).all():
+            return first, True
+        if isinstance(family, StableCells):
+            law = Stable(family.alpha, 1)
+
+            def cost(own: Array, scale: Array, shock: float) -> Array:
+                return (np.log(scale) - law.logpdf((cells.past - own) / scale))[:, 0]
+
+            return minimise(cost, cells, first)
+        # The means are the GLM's. The shape then solves log k − ψ(k) = half the mean deviance.
+        ratios = cells.past[:, 0] / first.mean()[0, cells.observed]
+        half = np.mean(ratios - 1 - np.log(ratios))
+        shape = brentq(lambda k: np.log(k) - digamma(k) - half, 0.4 / half, 1.1 / half)
+        return replace(first, scale=np.array([1 / shape])), True
+
+    return fitted(lines, estimate)
+
+
+def fitted(lines: tuple[Triangle, ...], estimate: Estimator) -> Fit:
+    """Run an estimator, and say what it did with awkward cells."""
+    cells = Cells.of(lines)
+    model, converged = estimate(cells, _TOLERANCE)
+    notes = _cells.check_means(lines, model) if model.family.positive else []
+    exact = [line.name for line, flat in zip(lines, cells.is_exact(model), strict=True) if flat]
+    if exact and len(exact) < len(lines) and not converged:
+        raise InputError(f"{exact[0]} has no variance, so it shares no shock. Fit it on its own.")
+    notes += [f"{name}: the means fit every cell, so the standard error is zero." for name in exact]
+    if not converged:
+        names = " and ".join(line.name for line in lines)
+        message = f"The fit to {names} did not converge. Use glm or chain-ladder."
+        warnings.warn(message, ConvergenceWarning, stacklevel=3)
+    return Fit(model, converged, tuple(notes), lines, estimate)

@@ -1,0 +1,115 @@
+"""Reserves with their uncertainty, whichever method made them."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from statistics import NormalDist
+
+import numpy as np
+import pandas as pd
+
+from roughtail._arguments import Array, check_between
+from roughtail.reserving.model import BackgroundRisk
+from roughtail.reserving.triangle import Triangle
+
+TOTAL, ALL_LINES = "total", "all lines"
+
+
+def with_totals(values: Array) -> Array:
+    """From (…, lines, origins) to the rows of a table: each line and its total, then the sum."""
+    by_line = np.concatenate([values, values.sum(axis=-1, keepdims=True)], axis=-1)
+    rows = by_line.reshape(*values.shape[:-2], -1)
+    if values.shape[-2] == 1:
+        return rows
+    return np.concatenate([rows, values.sum(axis=(-2, -1))[..., None]], axis=-1)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Reserves:
+    """What is still to be paid, up to the last development of each triangle.
+
+    The arrays have a value for each row of :meth:`table`, the last being the total.
+
+    Attributes
+    ----------
+    triangles : tuple of Triangle
+    means : array
+    process_variances, estimation_variances : array
+        From the randomness of future payments, and from not knowing the parameters. Where one is
+        infinite or unknown, ``notes`` says why.
+    notes : tuple of str
+    estimates, outcomes : array or None
+        From a bootstrap: the reserves of each refit, and draws of what will be paid.
+    models : tuple of BackgroundRisk
+        From a bootstrap: the parameters of each refit.
+    """
+
+    triangles: tuple[Triangle, ...]
+    means: Array
+    process_variances: Array
+    estimation_variances: Array
+    notes: tuple[str, ...] = ()
+    estimates: Array | None = None
+    outcomes: Array | None = None
+    models: tuple[BackgroundRisk, ...] = ()
+
+    @property
+    def reserve(self) -> float:
+        """The expected total."""
+        return float(self.means[-1])
+
+    @property
+    def process_error(self) -> float:
+        """The total's standard deviation if the parameters were known."""
+        return float(np.sqrt(self.process_variances[-1]))
+
+    @property
+    def estimation_error(self) -> float:
+        """The standard deviation of ``reserve`` itself."""
+        return float(np.sqrt(self.estimation_variances[-1]))
+
+    @property
+    def std_error(self) -> float:
+        """The total's prediction error, which combines the other two."""
+        return float(np.hypot(self.process_error, self.estimation_error))
+
+    def quantile(self, level: float) -> float:
+        """A quantile of the total that will be paid.
+
+        Without a bootstrap it is that of a lognormal law with this mean and standard error, or of
+        a normal law if the reserve is not positive.
+        """
+        return float(self._quantiles(level)[-1])
+
+    def table(self, levels: Sequence[float] = ()) -> pd.DataFrame:
+        """Each line's origins and total, with a column such as ``"99.5%"`` for each level."""
+        labels = [(line.name, name) for line in self.triangles for name in (*line.origins, TOTAL)]
+        labels += [(ALL_LINES, TOTAL)] * (len(self.triangles) > 1)
+        latest = [line.latest for line in self.triangles]
+        paid = np.concatenate([with_totals(values[None]) for values in latest])
+        paid = np.r_[paid, [sum(map(np.sum, latest))] * (len(latest) > 1)]
+        columns = {
+            "latest": paid,
+            "ultimate": paid + self.means,
+            "reserve": self.means,
+            "process_error": np.sqrt(self.process_variances),
+            "estimation_error": np.sqrt(self.estimation_variances),
+            "std_error": np.sqrt(self.process_variances + self.estimation_variances),
+        }
+        columns |= {f"{100 * level:.10g}%": self._quantiles(level) for level in levels}
+        return pd.DataFrame(columns, pd.MultiIndex.from_tuples(labels, names=["line", "origin"]))
+
+    def __repr__(self) -> str:
+        return "\n".join([self.table().to_string(float_format="{:,.6g}".format), *self.notes])
+
+    def _quantiles(self, level: float) -> Array:
+        check_between("level", level, 0, 1)
+        if self.outcomes is not None:
+            return np.quantile(self.outcomes, level, axis=0)
+        z, variances = (
+            NormalDist().inv_cdf(level),
+            self.process_variances + self.estimation_variances,
+        )
+        positive = self.means > 0
+        squared = np.log1p(variances / np.where(positive, self.means, 1) ** 2)
+        lognormal = self.means * np.exp(z * np.sqrt(squared) - squared / 2)
+        return np.where(positive, lognormal, self.means + z * np.sqrt(variances))

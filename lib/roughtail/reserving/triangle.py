@@ -1,0 +1,178 @@
+"""Run-off triangles."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike, NDArray
+
+from roughtail._arguments import Array
+from roughtail.errors import InputError
+
+#: Amounts are squared, and squares are multiplied. Within these sizes nothing overflows.
+_SMALLEST, _LARGEST = 1e-30, 1e30
+
+
+@dataclass(frozen=True, eq=False, repr=False, init=False)
+class Triangle:
+    """Payments by origin (rows, oldest first) and development (columns).
+
+    Parameters
+    ----------
+    incremental : array or DataFrame, shape (origins, developments)
+        What was paid in each period, with NaN for the future. A zero is a payment of nothing, and
+        a negative amount is a recovery. The shape need not be square.
+    premium : array, shape (origins,), optional
+        With it, the parametric methods model loss ratios in place of amounts.
+    origins, developments : sequence, optional
+        Labels. By default those of the DataFrame, or else 1, 2, …
+    name : str
+        Names the line of business in tables and messages.
+
+    Examples
+    --------
+    >>> Triangle.from_cumulative([[10, 15], [12, None]]).incremental
+    array([[10.,  5.],
+           [12., nan]])
+    """
+
+    incremental: Array
+    premium: Array | None
+    origins: tuple[str, ...]
+    developments: tuple[str, ...]
+    name: str
+
+    def __init__(
+        self,
+        incremental: ArrayLike,
+        premium: ArrayLike | None = None,
+        origins: Sequence[object] | None = None,
+        developments: Sequence[object] | None = None,
+        name: str = "triangle",
+    ) -> None:
+        values = _numbers(name, incremental)
+        if values.ndim != 2 or min(values.shape) < 2:
+            raise InputError(
+                f"{name} needs at least two origins, in rows, and two developments, in columns; "
+                f"got shape {values.shape}."
+            )
+        frame = incremental if isinstance(incremental, pd.DataFrame) else None
+        own = [None, None] if frame is None else frame.axes
+        vars(self).update(
+            incremental=values,
+            premium=None if premium is None else _numbers(name, premium),
+            origins=_labels(name, own[0] if origins is None else origins, len(values)),
+            developments=_labels(
+                name, own[1] if developments is None else developments, values.shape[1]
+            ),
+            name=name,
+        )
+        self._check_cells()
+        self._check_premium()
+
+    @classmethod
+    def from_cumulative(cls, cumulative: ArrayLike, *args: Any, **kwargs: Any) -> "Triangle":
+        """A triangle from payments to date. The other arguments are those of the class."""
+        totals = cls(cumulative, *args, **kwargs)
+        steps = np.diff(totals.incremental, axis=1, prepend=0)
+        return cls(steps, totals.premium, totals.origins, totals.developments, totals.name)
+
+    @property
+    def observed(self) -> NDArray[np.bool_]:
+        """Which cells are in the past."""
+        return ~np.isnan(self.incremental)
+
+    @property
+    def cumulative(self) -> Array:
+        """Payments to date, with NaN for the future."""
+        totals = np.cumsum(self.incremental, axis=1)
+        # Payments that were recovered in full must leave a true zero, and no rounding error.
+        totals[np.abs(totals) < 1e-13 * np.cumsum(np.abs(self.incremental), axis=1)] = 0
+        return totals
+
+    @property
+    def latest(self) -> Array:
+        """What each origin has paid so far."""
+        return self.cumulative[np.arange(len(self.origins)), self.observed.sum(axis=1) - 1]
+
+    @property
+    def exposure(self) -> Array:
+        """The premium, or ones where there is none."""
+        return np.ones(len(self.origins)) if self.premium is None else self.premium
+
+    def upper(self) -> "Triangle":
+        """What was known one period after the last origin began: a square cut to its triangle."""
+        i, j = np.indices(self.incremental.shape)
+        known = np.where(i + j < len(self.origins), self.incremental, np.nan)
+        width = len(self.origins)
+        return Triangle(
+            known[:, :width], self.premium, self.origins, self.developments[:width], self.name
+        )
+
+    def to_frame(self, cumulative: bool = False) -> pd.DataFrame:
+        """The amounts with their labels."""
+        values = self.cumulative if cumulative else self.incremental
+        return pd.DataFrame(values, pd.Index(self.origins, name="origin"), list(self.developments))
+
+    def cell(self, i: int, j: int) -> str:
+        """The place of a cell, for a message."""
+        return f"{self.name}, origin {self.origins[i]}, development {self.developments[j]}"
+
+    def __repr__(self) -> str:
+        return f"{self.name}, incremental:\n{self.to_frame().to_string(na_rep='')}"
+
+    def _check_cells(self) -> None:
+        size = np.abs(self.incremental)
+        for i, j in np.argwhere((size > _LARGEST) | ((size > 0) & (size < _SMALLEST))):
+            raise InputError(
+                f"{self.cell(i, j)}: {self.incremental[i, j]:g} is out of range. Use amounts "
+                f"between {_SMALLEST:g} and {_LARGEST:g} in size."
+            )
+        known = self.observed
+        needed = np.maximum.accumulate(known[:, ::-1], axis=1)[:, ::-1]
+        needed[:, 0] = True
+        needed[0] |= ~known.any(axis=0)
+        for i, j in np.argwhere(needed & ~known):
+            raise InputError(
+                f"{self.cell(i, j)} has no value, though it is not in the future. Fill it in: a "
+                "period without payments is 0, or repeats the cumulative amount before it."
+            )
+
+    def _check_premium(self) -> None:
+        if self.premium is None:
+            return
+        if self.premium.shape != (len(self.origins),):
+            raise InputError(f"{self.name} needs one premium for each of its origins.")
+        for i in np.flatnonzero(~((self.premium > _SMALLEST) & (self.premium < _LARGEST))):
+            raise InputError(
+                f"{self.name}, origin {self.origins[i]}: the premium must be positive; got "
+                f"{self.premium[i]:g}. Correct it, or leave out the premiums."
+            )
+
+
+def as_lines(triangles: Triangle | Sequence[Triangle]) -> tuple[Triangle, ...]:
+    """One triangle or several, as a tuple."""
+    lines = tuple(triangles) if isinstance(triangles, Sequence) else (triangles,)
+    if not lines or not all(isinstance(line, Triangle) for line in lines):
+        raise InputError("Pass a Triangle, or a list of them. Wrap an array as Triangle(values).")
+    return lines
+
+
+def _numbers(name: str, values: ArrayLike) -> Array:
+    try:
+        numbers = np.array(values, dtype=float)
+    except (TypeError, ValueError):
+        raise InputError(
+            f"{name} must hold numbers, in rows of equal length with NaN for the future."
+        ) from None
+    numbers.flags.writeable = False
+    return numbers
+
+
+def _labels(name: str, given: Sequence[object] | None, count: int) -> tuple[str, ...]:
+    labels = tuple(map(str, range(1, count + 1) if given is None else given))
+    if len(labels) != count or len(set(labels)) != count:
+        raise InputError(f"{name} needs {count} different labels; got {', '.join(labels)}.")
+    return labels
