@@ -99,11 +99,14 @@ def quasi_likelihood(cells: Cells, family: TweedieCells) -> tuple[BackgroundRisk
         return np.divide(totals, sizes, out=np.zeros_like(totals), where=sizes > 0)
 
     pattern, converged = np.abs(x).sum(axis=1) / seen.sum(axis=0), False
+    least, most = 1e-20 * pattern, 1e20 * pattern
     for _ in range(2000):
         levels = best(x, seen, pattern)
         before, pattern = pattern, best(x.swapaxes(1, 2), seen.T, levels)
         if converged := bool((np.abs(pattern - before) <= 1e-11 * pattern).all()):
             break
+        if ((pattern > most) | ((pattern > 0) & (pattern < least))).any():
+            break  # the zeros lie so that no finite means are best
     model = normalised(BackgroundRisk(family, levels, pattern, np.ones(len(x))))
     means = model.mean() * seen
     pearson = np.divide((x - means) ** 2, means**p, out=np.zeros_like(x), where=means > 0)
@@ -112,26 +115,34 @@ def quasi_likelihood(cells: Cells, family: TweedieCells) -> tuple[BackgroundRisk
 
 
 def resistant_start(cells: Cells, family: StableCells) -> BackgroundRisk:
-    """Means by Huber's regression, so that one huge cell does not choose the optimum."""
+    """Means by a regression that distrusts large payments, so that no huge cell leads astray."""
     x, seen = cells.values, cells.observed
-    weights = np.ones_like(x) * seen
-    fullest = np.abs(x[:, :, seen.all(axis=0)]).sum(axis=2)
-    pattern = _slopes(
-        x.swapaxes(1, 2),
-        weights.swapaxes(1, 2),
-        np.where(fullest.any(axis=1, keepdims=True), fullest, 1),
-    )
-    for _ in range(12):
-        levels = _slopes(x, weights, pattern)
-        pattern = _slopes(x.swapaxes(1, 2), weights.swapaxes(1, 2), levels)
+    across = x.swapaxes(1, 2)
+    sizes = np.abs(x[:, :, seen.all(axis=0)]).sum(axis=2)
+    pattern = _median_slopes(across, seen.T, np.where(sizes.any(axis=1, keepdims=True), sizes, 1))
+    levels = _median_slopes(x, seen, pattern)
+    for _ in range(8):
         residuals = (x - levels[:, :, None] * pattern[:, None]) * seen
         size = np.abs(residuals)
-        typical = np.sort(size[:, seen], axis=1)[:, 2 * seen.sum() // 3]
-        typical = np.maximum(typical, 1e-3 * size.max(axis=(1, 2)) + 1e-100)
-        weights = seen / np.maximum(size / typical[:, None, None], 1)
+        typical = np.sort(size[:, seen], axis=1)[:, 3 * seen.sum() // 4]
+        typical = np.maximum(typical, 1e-4 * size.max(axis=(1, 2)) + 1e-100)
+        weights = seen / (1 + np.maximum(residuals / (2 * typical[:, None, None]), 0) ** 2)
+        pattern = _slopes(across, weights.swapaxes(1, 2), levels)
+        levels = _slopes(x, weights, pattern)
     # The left tail is thin, so no residual there should start many scales out.
-    scale = np.maximum(typical / 1.3, -residuals.min(axis=(1, 2)) / 4)
+    scale = np.maximum(typical / 1.5, -residuals.min(axis=(1, 2)) / 4)
     return normalised(BackgroundRisk(family, levels, pattern, scale))
+
+
+def _median_slopes(values: Array, seen: NDArray[np.bool_], other: Array) -> Array:
+    """Each row's lower median ratio to ``other``. Each cell has one vote, unless it is minor."""
+    size = np.abs(other)[:, None]
+    votes = seen * np.minimum(size, np.median(size, axis=2, keepdims=True) + 1e-9 * size)
+    ratios = np.divide(values, other[:, None], out=np.zeros_like(values), where=votes > 0)
+    order = ratios.argsort(axis=2)
+    running = np.take_along_axis(votes, order, axis=2).cumsum(axis=2)
+    middle = (running >= 0.4 * running[..., -1:]).argmax(axis=2)[..., None]
+    return np.take_along_axis(ratios, np.take_along_axis(order, middle, axis=2), axis=2)[..., 0]
 
 
 def _slopes(values: Array, weights: Array, other: Array) -> Array:

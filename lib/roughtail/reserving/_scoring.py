@@ -8,7 +8,7 @@ import numpy as np
 
 from roughtail._arguments import Array
 from roughtail.reserving._cells import Cells
-from roughtail.reserving.families import Argument
+from roughtail.reserving.families import Argument, StableCells
 from roughtail.reserving.model import BackgroundRisk
 
 #: The largest argument of the transform, in units of one over the cell's spread.
@@ -57,7 +57,7 @@ class Equations:
         per_spread = np.divide(1, spread, out=np.zeros_like(spread), where=spread > 0)
         residual = (x - mean) * per_spread
         floor = np.maximum(-mean * per_spread, _FLOOR) if family.positive else _FLOOR
-        if not family.positive:  # stable cells differ only in location, so one kernel serves all
+        if isinstance(family, StableCells):  # they differ only in location: one kernel serves all
             own, mean, per_spread = 0 * own[:1], 0 * mean[:1], per_spread[:1]
             # The body of a skewed stable law lies left of its mean, and far left as α nears 1.
             floor += min(np.tan(np.pi * family.alpha / 2) / np.sqrt(2), 0)
@@ -154,16 +154,20 @@ def solve(
     theta, estimated, model = pack(first), free(first), first
     logged = np.full(len(theta), first.family.positive)
     logged[-len(first.scale) - 1 :] = [*[True] * len(first.scale), False]
+    # The shock may vanish. So may the own part of a stable line, if the shock explains it all.
+    lowest = np.r_[np.full(len(theta) - 1, -np.inf), 0]
+    if estimated[-1] and not first.family.positive:
+        lowest[logged] = theta[logged] - np.log(100)
     history: list[tuple[Array, Array]] = []
     length, before, previous = 1.0, np.inf, np.zeros_like(theta)
     for _ in range(_MOST_STEPS):
         with np.errstate(all="ignore"):
             try:
                 score, information = equations.total(model, cells)
-                step = _step(score, information, estimated, theta[-1])
+                step = _step(score, information, estimated, lowest - theta)
             except np.linalg.LinAlgError:
                 break
-            distance = np.sqrt(abs(step @ information @ step))
+            distance = float(np.sqrt(abs(step @ information @ step)))
         if not np.isfinite(distance):
             break
         if distance < tolerance:
@@ -176,24 +180,25 @@ def solve(
         history = [*history[-_MEMORY:], (theta, step)]
         move = _extrapolated(history, information) if len(history) > 1 else length * step
         move = move / max(distance / 10, 1)
-        theta = theta + np.where(logged, np.clip(move, -1, 1), move)
-        theta[-1] = max(theta[-1], 0)
+        theta = np.maximum(theta + np.where(logged, np.clip(move, -1, 1), move), lowest)
         if np.abs(theta[logged]).max() > 200:
             break
         model = unpack(theta, first)
     return model, False
 
 
-def _step(score: Array, information: Array, estimated: Argument, shock: float) -> Array:
+def _step(score: Array, information: Array, estimated: Argument, least: Array) -> Array:
+    """The Gauss–Newton step. A parameter stops at its bound, and the rest allow for that."""
     moves = estimated & (np.diag(information) > 0)
     unit = np.sqrt(np.diag(information)[moves])
     scaled = information[moves][:, moves] / np.outer(unit, unit) + 1e-10 * np.eye(len(unit))
     step = np.zeros_like(score)
     step[moves] = np.linalg.solve(scaled, score[moves] / unit) / unit
-    if moves[-1] and shock + step[-1] < 0:  # the shock stops at zero, and the rest allow for that
-        held = np.r_[estimated[:-1], False]
-        step = _step(score + information[:, -1] * shock, information, held, shock)
-        step[-1] = -shock
+    # Far from its bound a logarithm's step overshoots, and the caller's clip deals with that.
+    stopped = (step < least) & np.r_[least[:-1] > -1, True]
+    if stopped.any():
+        fixed = np.where(stopped, least, 0)
+        return fixed + _step(score - information @ fixed, information, estimated & ~stopped, least)
     return step
 
 

@@ -95,7 +95,7 @@ def _develop(
         estimation = factor**2 * estimation + np.where(pooled != 0, of_factor[j] * pooled**2, 0)
         level = level + (factor - 1) * moving
 
-    notes += _remarks(line, np.argwhere(seen & ~linked & (after != 0)), variances)
+    notes += _remarks(line, np.argwhere(seen & ~linked & (after != 0)).tolist(), variances)
     rows = [with_totals((level - line.latest)[None]), with_totals(process[None]), estimation]
     return factors, variances, np.c_[np.full(len(totals), np.nan), shown], np.array(rows)
 
@@ -103,7 +103,7 @@ def _develop(
 def _extrapolated(variances: Array, rule: str) -> Array:
     known, filled = np.flatnonzero(~np.isnan(variances)), variances.copy()
     positive = np.flatnonzero(variances > 0)
-    for j in np.flatnonzero(np.isnan(variances)) if len(known) else []:
+    for j in np.flatnonzero(np.isnan(variances)).tolist() if len(known) else []:
         if j < known[0]:
             filled[j] = variances[known[0]]
         elif rule == "log-linear" and len(positive) > 1:
@@ -127,7 +127,7 @@ def _no_volume(line: Triangle, j: int, after: Array, notes: list[str]) -> None:
     )
 
 
-def _remarks(line: Triangle, from_zero: Array, variances: Array) -> list[str]:
+def _remarks(line: Triangle, from_zero: list[list[int]], variances: Array) -> list[str]:
     notes = [
         f"{line.cell(i, j + 1)} follows a cumulative amount of zero. Such cells count in the "
         "factors, but not in Mack's variances."

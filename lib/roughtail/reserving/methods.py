@@ -54,7 +54,8 @@ def cgmm(
     moments : {"mgf", "cf"}
         Match the moment generating function on the negative axis, or the characteristic function.
     points : int, optional
-        Nodes on each axis: by default 8 for one line, and 5 for several.
+        Nodes on each axis: by default 8 for one line and 5 for several, or 10 for up to three
+        stable lines.
     regularisation : float
         λ, beside a kernel whose trace is 1.
 
@@ -66,8 +67,11 @@ def cgmm(
     103500.0
     """
     lines = as_lines(triangles)
-    points = (8 if len(lines) == 1 else 5) if points is None else points
     check_choice("moments", moments, ("mgf", "cf"))
+    if points is None:
+        # Stable cells need more nodes, and can afford them, since one kernel serves every cell.
+        points = 8 if len(lines) == 1 else 5
+        points = 10 if isinstance(family, StableCells) and len(lines) <= 3 else points
     check_count("points", points, 2)
     check_between("regularisation", regularisation, 0)
     side = points * (2 if moments == "cf" else 1)
@@ -135,6 +139,9 @@ def fitted(lines: tuple[Triangle, ...], estimate: Estimator) -> Fit:
     notes += [f"{name}: the means fit every cell, so the standard error is zero." for name in exact]
     if not converged:
         names = " and ".join(line.name for line in lines)
-        message = f"The fit to {names} did not converge. Use glm or chain-ladder."
+        message = (
+            f"The fit to {names} did not converge, as can happen when most cells are zero or "
+            "one dwarfs the rest. Use chain-ladder."
+        )
         warnings.warn(message, ConvergenceWarning, stacklevel=3)
     return Fit(model, converged, tuple(notes), lines, estimate)
