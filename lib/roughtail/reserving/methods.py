@@ -128,6 +128,14 @@ def maximum_likelihood(triangle: Triangle, family: Family) -> Fit:
     return fitted(lines, estimate)
 
 
+def _why_not(lines: tuple[Triangle, ...], positive: bool) -> str:
+    worst = min(lines, key=lambda line: np.nanmin(line.incremental))
+    i, j = divmod(int(np.nanargmin(worst.incremental)), len(worst.developments))
+    if positive and worst.incremental[i, j] < 0:
+        return f"A large recovery can do that; the largest is at {worst.cell(i, j)}."
+    return "That can happen when most cells are zero, or one dwarfs the rest."
+
+
 def fitted(lines: tuple[Triangle, ...], estimate: Estimator) -> Fit:
     """Run an estimator, and say what it did with awkward cells."""
     cells = Cells.of(lines)
@@ -139,9 +147,7 @@ def fitted(lines: tuple[Triangle, ...], estimate: Estimator) -> Fit:
     notes += [f"{name}: the means fit every cell, so the standard error is zero." for name in exact]
     if not converged:
         names = " and ".join(line.name for line in lines)
-        message = (
-            f"The fit to {names} did not converge, as can happen when most cells are zero or "
-            "one dwarfs the rest. Use chain-ladder."
-        )
+        reason = _why_not(lines, model.family.positive)
+        message = f"The fit to {names} did not converge. {reason} Use chain-ladder."
         warnings.warn(message, ConvergenceWarning, stacklevel=3)
     return Fit(model, converged, tuple(notes), lines, estimate)
