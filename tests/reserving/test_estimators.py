@@ -196,6 +196,8 @@ def test_a_refusal_names_the_cell_and_another_method():
     assert cgmm(recovered, STABLE).reserve < 0
     with pytest.raises(InputError, match=r"origin 3, development 7 is 0.*Use glm"):
         cgmm(changed((2, 6), 0), GAMMA)
+    with pytest.raises(InputError, match="Use glm, or a power"):
+        cgmm(PERSONAL, TweedieCells(1))
     with pytest.raises(InputError, match="same origins"):
         cgmm([PERSONAL, drawn(GAMMA)], TWEEDIE)
     with pytest.raises(InputError, match="infinite"):

@@ -37,7 +37,7 @@ def add_parser(commands: Any) -> None:
         "--power",
         type=float,
         metavar="P",
-        help=f"for glm and cgmm: the Tweedie power, from 1 to 2 (default: {DEFAULT_POWER})",
+        help=f"the Tweedie power: 1 to 2 for glm, 1.1 to 2 for cgmm (default: {DEFAULT_POWER})",
     )
     add(
         "--alpha",

@@ -100,8 +100,11 @@ def summarise(
         )
         for name, statistic in (_STATISTICS | quantiles).items()
     ]
-    # Digits beyond these are rounding noise, which would move the canary.
-    return pd.concat(parts).round(12)
+    summary, columns = pd.concat(parts, ignore_index=True), ["value", "std_error", "spread"]
+    # The spread of equal numbers is rounding noise, which would move the canary.
+    noise = 1e-10 * np.tile(np.abs(values).max(axis=0), len(parts))[:, None]
+    summary[columns] = summary[columns].mask(summary[columns].abs() < noise, 0)
+    return summary
 
 
 @counting_failures()

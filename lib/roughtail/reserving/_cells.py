@@ -33,8 +33,8 @@ class Cells:
             if line.origins != first.origins or not np.array_equal(line.observed, first.observed):
                 raise InputError(
                     f"{first.name} and {line.name} do not have the same origins and cells, so "
-                    "they cannot share a shock. Cut them to match, or use chain-ladder or glm, "
-                    "which take each line alone."
+                    "they cannot be fitted together. Cut them to match, fit each on its own, or "
+                    "use chain-ladder."
                 )
         cells = int(first.observed.sum())
         if cells * len(lines) > MOST_CELLS:

@@ -137,7 +137,9 @@ def _remarks(line: Triangle, from_zero: list[list[int]], variances: Array) -> li
         f"{line.cell(i, j)}: the cumulative amount is negative. Mack's variances use its size."
         for i, j in np.argwhere(line.cumulative < 0)[:1]
     ]
-    if np.isnan(variances).any():
+    if not np.nan_to_num(line.incremental).any():
+        notes.append(f"{line.name}: nothing has been paid, so the reserve and its error are zero.")
+    elif np.isnan(variances).any():
         notes.append(
             f"{line.name}: no development has two origins to compare, so there is no standard "
             "error and there are no quantiles. Add an origin."

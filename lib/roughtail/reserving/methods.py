@@ -17,6 +17,7 @@ from roughtail.reserving.triangle import Triangle, as_lines
 
 _TOLERANCE = 1e-6
 _MOST_NODES = 1000
+_LEAST_POWER = 1.1
 
 
 def tweedie_glm(triangles: Triangle | Sequence[Triangle], power: float) -> Fit:
@@ -51,6 +52,7 @@ def cgmm(
         Several share a common shock, and must have the same origins and cells. The mean of a
         stable shock is taken as zero, since the lines' own means can all but absorb it.
     family : TweedieCells or StableCells
+        A Tweedie power must be at least 1.1.
     moments : {"mgf", "cf"}
         Match the moment generating function on the negative axis, or the characteristic function.
     points : int, optional
@@ -79,6 +81,11 @@ def cgmm(
         raise InputError(
             f"{len(lines)} lines with {points} points need over {_MOST_NODES:,} nodes. Use fewer "
             "lines or points, or glm."
+        )
+    if isinstance(family, TweedieCells) and family.power < _LEAST_POWER:
+        raise InputError(
+            f"At power {family.power:g} Tweedie cells bunch at multiples of one claim, and the "
+            f"CGMM mistakes their variance. Use glm, or a power of at least {_LEAST_POWER}."
         )
     if family == TweedieCells(2):
         _cells.check_gamma(lines)

@@ -20,7 +20,7 @@ from roughtail.reserving.triangle import Triangle, as_lines
 
 @dataclass(frozen=True)
 class PrintedCGMM:
-    """The objective Σ |(K + λ)⁻¹ K^½ h|² over cells, with a kernel that moves with the parameters.
+    """The objective Σ ‖(K + λ)⁻¹ K^½ h‖² over cells, with a kernel that moves with the parameters.
 
     Its minimum depends on the grid and on the currency unit, and is not a consistent estimate.
 
