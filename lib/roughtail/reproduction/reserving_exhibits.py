@@ -71,7 +71,7 @@ def side_by_side(
     for title, rows in columns.items():
         centre, spread = values(rows, statistic), values(rows, "sd")
         cells[title] = [
-            f"{centre[name]:{spec}} ({spread[name]:{spec}})" if name in centre else ""
+            f"{centre[name]:{spec}}\u00a0({spread[name]:{spec}})" if name in centre else ""
             for name in parameters
         ]
     return table(pd.DataFrame(cells, pd.Index(parameters)))
