@@ -16,9 +16,17 @@ parts:
       - file: book/validation/inflation.ipynb
       - file: book/validation/volatility.ipynb
       - file: book/validation/size.ipynb
+  - caption: Loss reserves
+    chapters:
+      - file: book/reserving/triangles.ipynb
+      - file: book/reserving/cgmm.ipynb
+      - file: book/reserving/simulations.ipynb
+      - file: book/reserving/pennsylvania.ipynb
+      - file: book/reserving/backtest.ipynb
   - caption: Guides
     chapters:
       - file: book/guides/validate
+      - file: book/guides/reserve
       - file: book/guides/files
   - caption: Reference
     chapters:

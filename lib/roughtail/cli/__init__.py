@@ -12,12 +12,12 @@ from collections.abc import Sequence
 from typing import NoReturn
 
 from roughtail import __version__
-from roughtail.cli import _validate
+from roughtail.cli import _reserve, _validate
 from roughtail.errors import InputError
 
 __all__ = ["main"]
 
-_COMMANDS = [_validate]
+_COMMANDS = [_validate, _reserve]
 
 
 class _Parser(argparse.ArgumentParser):

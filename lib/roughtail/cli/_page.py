@@ -4,6 +4,7 @@ import base64
 import hashlib
 import io
 import platform
+import re
 from collections.abc import Callable, Iterable, Mapping
 from html import escape
 from importlib.metadata import version
@@ -140,5 +141,7 @@ def _shown(value: object) -> str:
 
 def _style(column: pd.Series) -> str:
     if all(isinstance(cell, Real) and not isinstance(cell, bool) for cell in column):
+        return "number"
+    if all(re.fullmatch(r"-?[\d,.]*", str(cell)) for cell in column):  # formatted already
         return "number"
     return "prose" if any(len(str(cell)) > 40 for cell in column) else ""

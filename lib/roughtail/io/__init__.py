@@ -7,5 +7,14 @@ Its messages name command-line flags; each has a keyword argument of the same na
 
 from roughtail.io._paths import PathData, read_paths
 from roughtail.io._series import DatedData, read_frame, read_series
+from roughtail.io._triangles import TriangleData, read_triangle
 
-__all__ = ["DatedData", "PathData", "read_frame", "read_paths", "read_series"]
+__all__ = [
+    "DatedData",
+    "PathData",
+    "TriangleData",
+    "read_frame",
+    "read_paths",
+    "read_series",
+    "read_triangle",
+]

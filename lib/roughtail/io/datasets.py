@@ -7,6 +7,7 @@ import pandas as pd
 
 from roughtail._arguments import check_choice
 from roughtail.io.downloads import Download
+from roughtail.reserving import Triangle
 
 _PACKAGE = Path(__file__).parents[1]
 #: The bundled data: inside the package when installed from a wheel, else the checkout's.
@@ -51,3 +52,27 @@ def sp500() -> pd.Series:
     """Daily closes of the S&P 500 price index, December 1927 to August 2026. Downloaded."""
     table = pd.read_csv(DOWNLOADS["sp500.csv"].fetch(), index_col="Date", parse_dates=True)
     return table["Close"].rename("sp500").rename_axis("date")
+
+
+def pennsylvania_national() -> dict[str, Triangle]:
+    """Paid ``"personal auto"`` and ``"commercial auto"`` triangles, in $1,000s. Bundled.
+
+    They are Tables E.1 and E.2 of Fleck (2024) as printed, with premiums.
+    """
+    triangles = {}
+    for name in ("personal auto", "commercial auto"):
+        table = pd.read_csv(DATA / f"pennsylvania_{name.replace(' ', '_')}.csv", index_col=0)
+        triangles[name] = Triangle(table.iloc[:, 1:], table["premium"], name=name)
+    return triangles
+
+
+def cas_paid() -> pd.DataFrame:
+    """Cumulative paid losses of US insurers in $1,000s, from the CAS database. Bundled.
+
+    A row is a line, a group and an accident year from 1988 to 1997. The columns are the net earned
+    premium and developments 1 to 10, including those paid after 1997.
+
+    >>> int(cas_paid().loc[("commercial_auto", 2712, 1988), "1"])
+    5407
+    """
+    return pd.read_csv(DATA / "cas_paid.csv", index_col=["line", "group", "origin"]).sort_index()
