@@ -24,6 +24,13 @@ parts:
       - file: book/validation/inflation.ipynb
       - file: book/validation/volatility.ipynb
       - file: book/validation/size.ipynb
+  - caption: Loss reserves
+    chapters:
+      - file: book/reserving/triangles.ipynb
+      - file: book/reserving/cgmm.ipynb
+      - file: book/reserving/simulations.ipynb
+      - file: book/reserving/pennsylvania.ipynb
+      - file: book/reserving/backtest.ipynb
   - caption: Capital with heavy tails
     chapters:
       - file: book/capital/fox-h.ipynb
@@ -39,6 +46,7 @@ parts:
     chapters:
       - file: book/guides/hurst
       - file: book/guides/validate
+      - file: book/guides/reserve
       - file: book/guides/allocate
       - file: book/guides/fia
       - file: book/guides/files

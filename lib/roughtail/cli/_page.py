@@ -142,6 +142,6 @@ def _shown(value: object) -> str:
 def _style(column: pd.Series) -> str:
     if all(isinstance(cell, Real) and not isinstance(cell, bool) for cell in column):
         return "number"
-    if all(re.fullmatch(r"-?\d[\d,.]*%?", str(cell)) for cell in column):  # already formatted
+    if all(re.fullmatch(r"(-?\d[\d,.]*%?)?", str(cell)) for cell in column):  # already formatted
         return "number"
     return "prose" if any(len(str(cell)) > 40 for cell in column) else ""
