@@ -127,6 +127,11 @@ def test_a_cash_account_is_the_same_as_its_rate(fia):
         ("participation =", "particpation =", "'Risk control': unknown key.*'participation'"),
         ("years =", "colour =", "unknown key 'colour'. Choose from"),
         ('"55%"', "55", 'participation = 55 would be 5,500%. Write 0.55 or "55%"'),
+        ('"55%"', "5.5", 'participation = 5.5 would be 550%. Write 0.055 or "5.5%".*"550%"'),
+        ('"1%"', "0.5", 'spread = 0.5 would be 50%. Write 0.005 or "0.5%".*"50%"'),
+        ('"2%"', "0.5", 'cash = 0.5 would be 50%. Write 0.005 or "0.5%".*"50%"'),
+        ("lag = 3", "fee = 0.5", 'fee = 0.5 would be 50%. Write 0.005 or "0.5%".*"50%"'),
+        ('buffer = "10%"', 'buffer = "-10%"', "Drop the minus sign, for a buffer of 10%"),
         ('"7.75%"', "7.75", "'Capped': cap = 7.75 would be"),
         ('"16%"', "16", "asset 'equities': volatility = 16"),
         ('"7.75%"', "7.75%", "not valid TOML.*line"),
@@ -172,3 +177,31 @@ def test_the_report_keeps_names_as_text_and_spares_the_inputs(fia):
     page = Path("out.html").read_text(encoding="utf-8")
     assert "&lt;b&gt;$5 &amp;" in page and "<b>" not in page and page.count("<img") == 2
     assert "would overwrite an input" in fia(PAST, "--report prices.csv")
+
+
+def test_a_large_rate_is_taken_as_a_percentage_in_quotes(fia):
+    text = SMALL.replace('"55%"', '"550%"').replace('"1%"', '"50%"')
+    products = fia(text, "--json")["products"]
+    assert (products[1]["participation"], products[2]["spread"]) == (5.5, 0.5)
+
+
+@pytest.mark.parametrize(
+    ("last", "factor", "message"),
+    [
+        ("2013-05-15", 100, r"moves by \+[\d,]{5,}% on 2013-05-15.*first of 2 such"),
+        (None, 0.1, "moves by -90% on 2013-05-15"),
+    ],
+)
+def test_a_slip_or_a_split_in_the_history_gets_a_warning(fia, last, factor, message):
+    prices = PRICES.copy()
+    prices.loc["2013-05-15":last] *= factor
+    jump, overlap = fia(PAST, "--json", prices)["warnings"]
+    assert re.search(message, jump) and [overlap] == fia(PAST, "--json")["warnings"]
+
+
+@pytest.mark.parametrize("copies", [1, 40])
+def test_prices_in_place_of_products_are_told_where_to_go(tmp_path, capsys, copies):
+    file = tmp_path / "h.csv"
+    file.write_text(PRICES.to_csv() * copies, encoding="utf-8")
+    assert main(["fia", str(file)]) == 2
+    assert re.search(r'file of prices.*\[economy\].*file = ".*h.csv"', capsys.readouterr().err)

@@ -1,4 +1,4 @@
-"""How products' yields are spread, and how often each beats another."""
+"""How products' yields are distributed, and how often each beats another."""
 
 from __future__ import annotations
 

@@ -51,6 +51,11 @@ class Crediting:
                 f"{self.participation:g}%, write {self.participation / 100:g}."
             )
         check_between("spread", self.spread, 0, 1, closed=True)
+        if -1 <= self.buffer < 0:
+            raise InputError(
+                f"buffer is {100 * self.buffer:g}%, but it is the size of the loss that the "
+                f"insurer bears. Drop the minus sign, for a buffer of {-100 * self.buffer:g}%."
+            )
         check_between("buffer", self.buffer, 0, 1, closed=True)
         check_between("floor", self._floor, -1, 1, closed=True)
         check_count("term", self.term)

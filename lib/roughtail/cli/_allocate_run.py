@@ -1,14 +1,20 @@
 """What ``roughtail allocate`` computes and prints."""
 
 import argparse
+from collections import Counter
 
 from roughtail.cli._output import print_json, wrapped, write_report
+from roughtail.errors import InputError
+from roughtail.io._words import quote
 from roughtail.stable import Allocation, StableVector, allocate
 
 
 def run(args: argparse.Namespace) -> None:
     given, means, scales, loadings = zip(*args.line, strict=True)
     names = [name or f"Line {number}" for number, name in enumerate(given, 1)]
+    name, count = Counter(names).most_common(1)[0]
+    if count > 1:
+        raise InputError(f"{count} lines are named {quote(name)}. Give each a name of its own.")
     losses = StableVector.common_shock(args.alpha, means, scales, loadings)
     result = allocate(losses, args.level, names)
     warnings = _warnings(result)

@@ -15,8 +15,9 @@ MOST_PRODUCTS, MOST_PATHS, MOST_YEARS, MOST_ASSETS, MOST_WARM_UP = 500, 200_000,
 
 _NUMBER = (int, float)
 # Each rate, and the bare number from which it is taken for a percentage without its sign.
-_CREDITING_RATES = {"participation": 10, "cap": 1, "spread": 1, "floor": 1, "buffer": 1}
-_RULE_RATES = {"target": 1, "min_exposure": 10, "max_exposure": 10, "fee": 1}
+_SMALL = 0.2
+_CREDITING_RATES = {"participation": 4, "cap": 1, "spread": _SMALL, "floor": 1, "buffer": 1}
+_RULE_RATES = {"target": 1, "min_exposure": 10, "max_exposure": 10, "fee": _SMALL}
 _RULE_KEYS = [*_RULE_RATES, "windows", "decays", "lag", "excess_return"]
 
 
@@ -126,7 +127,7 @@ def _index(table: Section, assets: list[str] | None) -> Index:
 
 
 def _cash(table: Section) -> float:
-    cash = table.rate("cash") or 0.0
+    cash = table.rate("cash", _SMALL) or 0.0
     with table.blamed():
         check_between("cash", cash, -1, 1)
     return cash

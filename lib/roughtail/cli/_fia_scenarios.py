@@ -19,6 +19,8 @@ from roughtail.processes import CorrelatedGBM
 _CHUNK = 2**22
 # How far before the end of a month its last price may be, for the month to count as whole.
 _DAYS_SHORT = {"daily": 3, "weekly": 6, "monthly": 31}
+# A price that moves by this factor in one step, up or down, is more likely a slip or a split.
+_SUSPECT_FACTOR = {"daily": 1.4, "weekly": 1.6, "monthly": 1.8}
 
 
 @dataclass(frozen=True)
@@ -54,7 +56,7 @@ def simulate(study: Study, economy: Simulated, seed: int) -> Scenarios:
 
 
 def replay(study: Study, history: History, args: argparse.Namespace) -> Scenarios:
-    months, notes = _monthly_returns(study, history, args)
+    months, notes, jumps = _monthly_returns(study, history, args)
     needed = history.block if history.paths else 12 * study.years
     if len(months) < max(needed + 2, 12):
         cure = "lower block_months" if history.paths else 'lower years, or set method = "resample"'
@@ -85,16 +87,16 @@ def replay(study: Study, history: History, args: argparse.Namespace) -> Scenario
         separate = counted(len(months) // needed, "separate period")
         warning = (
             f"The windows overlap: the history holds only {separate} of "
-            f"{counted(study.years, 'year')}. So there are no standard errors, and the spread is "
-            "likely to understate the risk."
+            f"{counted(study.years, 'year')}. So there are no standard errors, and the standard "
+            "deviation is likely to understate the risk."
         )
-    return Scenarios(frame, description, bool(history.paths), notes, [warning])
+    return Scenarios(frame, description, bool(history.paths), notes, [*jumps, warning])
 
 
 def _monthly_returns(
     study: Study, history: History, args: argparse.Namespace
-) -> tuple[pd.DataFrame, list[str]]:
-    """Each index's returns, in the whole months that all of them have."""
+) -> tuple[pd.DataFrame, list[str], list[str]]:
+    """Each index's returns in the whole months that all of them have, with notes and warnings."""
     indices = {study.index_names[name]: p.index for name, p in study.products.items()}
     names = [asset for index in indices.values() for asset in index.assets]
     names += [history.cash_account] if history.cash_account else []
@@ -121,7 +123,24 @@ def _monthly_returns(
     if last.days_in_month - last.day > _DAYS_SHORT[frequency]:
         ends = ends.iloc[:-1]
         notes.append(f"Left out {last:%Y-%m}, which is incomplete.")
-    return ends.pct_change().iloc[1:], notes
+    return ends.pct_change().iloc[1:], notes, _jumps(prices, _SUSPECT_FACTOR[frequency])
+
+
+def _jumps(prices: pd.DataFrame, factor: float) -> list[str]:
+    """A warning for each column that jumps, naming the first time that it does."""
+    found = {}
+    for name, column in prices.items():
+        steps = np.flatnonzero(np.abs(np.diff(np.log(column.to_numpy()))) >= math.log(factor))
+        if len(steps):
+            before, after = column.iloc[steps[0] : steps[0] + 2]
+            others = f", the first of {len(steps):,} such moves" * (len(steps) > 1)
+            found[key(str(name))] = (
+                f"{quote(name)} moves by {after / before - 1:+,.0%} on "
+                f"{prices.index[steps[0] + 1]:%Y-%m-%d}, from {before:g} to {after:g}{others}. "
+                "The yields take this as real. If it is a slip or a split, correct the price or "
+                "give adjusted prices."
+            )
+    return list(found.values())
 
 
 def _prices(

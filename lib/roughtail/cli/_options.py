@@ -54,7 +54,10 @@ def fraction(text: str) -> float:
     except ValueError:
         value = math.nan
     if not 0 < value < 1:
-        raise argparse.ArgumentTypeError(f"{text!r} is not between 0 and 1; write 0.01 or 1%")
+        cure = "a fraction, or a percentage such as 5% or 95%"
+        if 1 <= value < 100 and not text.endswith("%"):
+            cure = f"{value / 100:.14g} or {value:.14g}%"
+        raise argparse.ArgumentTypeError(f"{text!r} is not between 0 and 1; write {cure}")
     return value
 
 

@@ -15,6 +15,7 @@ from roughtail.errors import InputError
 from roughtail.io._words import listed, quote
 
 _MOST_BYTES = 2**20
+_DATA_SUFFIXES = {".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".ods"}
 
 
 @dataclass(frozen=True)
@@ -115,6 +116,15 @@ def _is(value: Any, kind: type | tuple[type, ...]) -> bool:
     return isinstance(value, kind)
 
 
+def _refuse_prices(name: str) -> None:
+    if Path(name).suffix.lower() in _DATA_SUFFIXES:
+        raise InputError(
+            f"{name} looks like a file of prices, not a TOML file of products. Start one with "
+            "`roughtail fia --example > products.toml`, and replace what is under [economy] with "
+            f'model = "history" and file = "{Path(name).as_posix()}".'
+        ) from None
+
+
 def read_toml(name: str) -> Section:
     try:
         with Path(name).open("rb") as file:
@@ -122,6 +132,7 @@ def read_toml(name: str) -> Section:
     except OSError as error:
         raise InputError(f"{name} cannot be read: {error.strerror}. Check its name.") from None
     if len(raw) > _MOST_BYTES:
+        _refuse_prices(name)
         raise InputError(f"{name} is larger than 1 MB. Name the TOML file, not a file of data.")
     # PowerShell writes UTF-16 when output is redirected, and older editors write Windows-1252.
     wide = raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
@@ -132,6 +143,7 @@ def read_toml(name: str) -> Section:
     try:
         return Section(name, tomllib.loads(re.sub(r"\r\n?", "\n", text)))
     except (ValueError, RecursionError) as error:
+        _refuse_prices(name)
         raise InputError(
             f"{name} is not valid TOML: {error}. Put text and percentages in straight quotes, as "
             'in cap = "7.75%", and write decimals with a point.'
