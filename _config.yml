@@ -30,5 +30,7 @@ sphinx:
     bibtex_reference_style: author_year
     autodoc_member_order: bysource
     autodoc_typehints: none
+    autodoc_preserve_defaults: true
+    napoleon_use_param: false  # keeps parameters that share a description together
     html_static_path: [book/_static]
     html_css_files: [book.css]

@@ -41,11 +41,12 @@ def rows() -> Iterator[list[str]]:
         yield against_fastest(f"10,000 paths of 2,520 steps, H = {hurst}", times, 2)
 
     one_path = partial(FractionalBrownianMotion(0.1).simulate, 1, rng=0)
-    times = race({"long": partial(one_path, 10**6), "tenth": partial(one_path, 10**5)})
+    # Both are too long for the processor's cache, which would flatter a shorter path.
+    times = race({"long": partial(one_path, 10**6), "longer": partial(one_path, 4 * 10**6)})
     yield [
         "One path of 1,000,000 steps",
         duration(times["long"]),
-        f"100,000 steps: {duration(times['tenth'])}",
-        f"{times['long'] / times['tenth']:.1f}× longer",
-        f"about {10 * math.log(10**6) / math.log(10**5):.0f}×, for n log n",
+        f"4,000,000 steps: {duration(times['longer'])}",
+        f"{times['longer'] / times['long']:.1f}× longer",
+        f"about {4 * math.log(4 * 10**6) / math.log(10**6):.1f}× for n log n, and 16× for n²",
     ]

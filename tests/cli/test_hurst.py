@@ -11,7 +11,7 @@ import pytest
 
 from roughtail import volatility
 from roughtail.cli import _hurst, main
-from roughtail.processes import FractionalOrnsteinUhlenbeck
+from roughtail.processes import FractionalOrnsteinUhlenbeck, OrnsteinUhlenbeck
 
 GUIDE = Path(__file__).parents[2] / "book" / "guides" / "hurst.md"
 DAYS = pd.bdate_range("2005-01-03", periods=3000, name="date")
@@ -70,7 +70,7 @@ def test_each_kind_gives_the_librarys_estimate(result, kind, data):
         assert [part[key] for key in ("hurst", "low", "high")] == pytest.approx(
             [e.hurst, e.low, e.high]
         )
-    assert (found["observations"], found["warnings"]) == (3000, [])
+    assert found["observations"] == 3000
     assert found["hurst"] == pytest.approx(0.15, abs=4 * found["std_error"])
 
 
@@ -86,6 +86,20 @@ def test_each_kind_gives_the_librarys_estimate(result, kind, data):
 def test_price_columns_are_found(result, data, flags):
     expected = volatility.estimate_hurst(np.log(volatility.garman_klass(PRICES)) / 2)
     assert result(f"--kind ohlc {flags}", data)["hurst"] == pytest.approx(expected.hurst)
+
+
+@pytest.mark.parametrize(
+    ("model", "reading"),
+    [
+        (MODEL, "Rough at these lags"),
+        (OrnsteinUhlenbeck(0, 25, 1), "Fast mean reversion"),
+        (OrnsteinUhlenbeck(0, 5000, 1), "Undecided"),
+        (FractionalOrnsteinUhlenbeck(0.8, 0, 0, 1), "Smooth"),
+    ],
+)
+def test_the_reading_does_not_mistake_reversion_or_noise_for_roughness(run, model, reading):
+    series = pd.Series(model.simulate(1, 2999, horizon=2999 / 252, rng=1)[0], DAYS)
+    assert reading in " ".join(run("hurst in.csv --kind log-volatility", series)[1].split())
 
 
 def test_zeros_and_gaps_are_counted(result):
@@ -131,7 +145,9 @@ def test_the_report_stands_alone_and_keeps_text_as_text(result):
         ("--kind variance", VARIANCE * 0 + 1, "constant"),
         ("--kind variance", VARIANCE[::5], "needs daily data"),
         ("--kind variance --start 2030", VARIANCE, "nothing between"),
-        ("--kind ohlc", VARIANCE, "which of 'x' is the open"),
+        ("--kind ohlc", VARIANCE, "Export all four"),
+        ("--kind ohlc", PRICES.set_axis(list("wxyz"), axis=1), "is the open"),
+        ("--kind variance", PRICES.assign(rv=VARIANCE), "Choose one with --column"),
         ("--kind ohlc --column Open,Low,High,Close", PRICES, "outside the day's range"),
         ("--kind ohlc --column Close", PRICES, "name four columns"),
         ("--kind variance --scenarios in.csv", VARIANCE, "would overwrite"),

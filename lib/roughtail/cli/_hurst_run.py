@@ -2,7 +2,6 @@
 
 import argparse
 import io
-import re
 from dataclasses import asdict, dataclass
 from typing import Any
 
@@ -13,8 +12,8 @@ from roughtail import __version__
 from roughtail._arguments import Array
 from roughtail.cli._output import print_json, wrapped, write_destination, write_report
 from roughtail.errors import InputError
-from roughtail.io import DatedData, read_series
-from roughtail.io._prices import read_ohlc
+from roughtail.io import DatedData
+from roughtail.io._prices import read_measure, read_ohlc
 from roughtail.processes import FractionalOrnsteinUhlenbeck
 from roughtail.volatility import (
     HurstEstimate,
@@ -26,6 +25,9 @@ from roughtail.volatility import (
 from roughtail.volatility.roughness import DAYS_PER_LAG
 
 MOST_LAGS = 2520
+_AT_A_LIMIT = 0.002
+# Each of the 31 indices in the book keeps more autocorrelation than this after a quarter.
+_QUARTER, _LEAST_MEMORY = 63, 0.15
 
 
 @dataclass(frozen=True)
@@ -46,11 +48,23 @@ class Findings:
 
     @property
     def reading(self) -> str:
-        if self.corrected.high < 0.5:
-            return "Rough: H is below 1/2, even allowing for measurement noise."
-        if self.corrected.low > 0.5:
+        corrected = self.corrected
+        if corrected.hurst > 1 - _AT_A_LIMIT or (corrected.low, corrected.high) == (0, 1):
+            return (
+                "Undecided: the corrected H cannot be identified, and its interval means nothing. "
+                "The series may be mostly noise, or of another kind."
+            )
+        if corrected.low > 0.5:
             return "Smooth: allowing for measurement noise, H is above 1/2."
-        return "Not shown to be rough: allowing for measurement noise, H could be 1/2."
+        if corrected.high >= 0.5:
+            return "Not shown to be rough: allowing for measurement noise, H could be 1/2."
+        enough = self.log_volatility.diff(_QUARTER).count() > 2
+        if enough and self.log_volatility.autocorr(_QUARTER) < _LEAST_MEMORY:
+            return (
+                "Undecided: H is below 1/2, but the series forgets its past within three months. "
+                "Fast mean reversion alone would give such an H."
+            )
+        return "Rough at these lags: H is below 1/2, even allowing for measurement noise."
 
 
 def run(args: argparse.Namespace) -> None:
@@ -84,7 +98,7 @@ def _read(args: argparse.Namespace) -> tuple[pd.Series | pd.DataFrame, list[str]
     if args.kind == "ohlc":
         read = read_ohlc(args.file, args.column, **spelling)
     else:
-        read = read_series(args.file, args.column, **spelling)
+        read = read_measure(args.file, args.column, **spelling)
     if read.frequency != "daily":
         raise InputError(
             f"{args.file} is {read.frequency}, and H needs daily data. Give a daily file."
@@ -111,13 +125,17 @@ def _analyse(
         raise InputError(f"--max-lag {args.max_lag} is too long. The limit is {MOST_LAGS:,}.")
     plain = estimate_hurst(series, args.max_lag)
     corrected = estimate_hurst(series, args.max_lag, correct_noise=True)
+    if corrected.hurst < _AT_A_LIMIT:
+        warnings.append(
+            "The corrected H stopped at its limit of zero, so its interval is too narrow."
+        )
     if args.kind == "ohlc":
         notes.append("Each day's variance is estimated from its range, by Garman and Klass.")
         warnings.append("A day's range is a noisy measure of volatility. Prefer the corrected H.")
-    elif re.search(r"close|price|last", str(data.name), re.IGNORECASE):
-        warnings.append(
-            f"The column {data.name!r} is taken to be a {args.kind}. For prices, use --kind ohlc."
-        )
+    elif "price" in str(data.name).lower():
+        warnings.append(f"The column {data.name!r} is taken to be a {args.kind}, not a price.")
+    if args.start or args.end:
+        notes.append(f"Used from {data.index[0]:%Y-%m-%d} to {data.index[-1]:%Y-%m-%d}.")
     model = None
     # Nearer to zero, the fitted speed is a power of the data too high to mean anything.
     if 0.01 < plain.hurst < 1:
@@ -164,7 +182,7 @@ def _as_text(findings: Findings) -> str:
     blocks = [
         f"{findings.file}\n{wrapped(findings.notes, '  ')}",
         "\n".join(lines),
-        findings.reading,
+        wrapped([findings.reading]),
     ]
     if model is not None:
         blocks.append(

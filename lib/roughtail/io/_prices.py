@@ -1,4 +1,4 @@
-"""Open, high, low and close, as price sites export them."""
+"""What volatility is measured from: open, high, low and close, or one column of a measure."""
 
 import re
 from dataclasses import replace
@@ -7,7 +7,7 @@ import pandas as pd
 
 from roughtail.errors import InputError
 from roughtail.io._cells import FilePath
-from roughtail.io._series import DatedData, frame_of, require_dates
+from roughtail.io._series import DatedData, frame_of, require_dates, series_of
 from roughtail.io._table import read_table
 from roughtail.io._words import key, listed
 
@@ -31,8 +31,13 @@ def read_ohlc(
     """The four columns in that order. ``columns`` names them, with commas between."""
     dated = require_dates(read_table(path, sheet, decimal), date_order)
     table = dated.table
+    header = [table.column_name(j) for j in dated.columns]
+    if len(header) < 4:
+        raise InputError(
+            f"{table.name} has only {listed(header)}. --kind ohlc needs the open, high, low and "
+            "close. Export all four."
+        )
     if columns is None:
-        header = [table.column_name(j) for j in dated.columns]
         names = [_find(table.name, header, role) for role in _NAMES]
     else:
         names = [name.strip() for name in columns.split(",")]
@@ -41,6 +46,22 @@ def read_ohlc(
         raise InputError(f"{table.name}: name four columns, as in --column Open,High,Low,Close.")
     read = frame_of(dated, chosen, [])
     return replace(read, data=read.data.set_axis(list(_NAMES), axis=1))
+
+
+def read_measure(
+    path: FilePath,
+    column: str | None = None,
+    *,
+    sheet: str | None = None,
+    date_order: str | None = None,
+    decimal: str | None = None,
+) -> DatedData[pd.Series]:
+    """Like ``read_series``, but with no default among several columns: that would be a price."""
+    dated = require_dates(read_table(path, sheet, decimal), date_order)
+    if column is None and len(dated.columns) > 1:
+        names = listed([dated.table.column_name(j) for j in dated.columns])
+        raise InputError(f"{path} has several columns. Choose one with --column: {names}.")
+    return series_of(dated, column)
 
 
 def _find(file: str, names: list[str], role: str) -> str:

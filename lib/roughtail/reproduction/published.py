@@ -46,10 +46,8 @@ class Check:
             return "redrawn", ""
         if ours is None or not math.isfinite(ours.value):
             raise InputError(f"'{self.quantity}' needs a finite number.")
-        # Three standard errors, widened so that an exhibit fails by chance as rarely as one row.
-        width = -NormalDist().inv_cdf(NormalDist().cdf(-3) / self.siblings)
         if self.kind in ("bound", "claim"):
-            allowance = width * ours.std_error if self.kind == "bound" else 0
+            allowance = 3 * ours.std_error if self.kind == "bound" else 0
             low, high = self.above - allowance, self.below + allowance
             holds = low < ours.value < high
             limits = [("> ", low), ("< ", high)]
@@ -57,6 +55,8 @@ class Check:
         else:
             printed = Decimal(self.published)
             rounding = 10.0 ** int(printed.as_tuple().exponent) / 2
+            # Three errors, widened so that an exhibit fails by chance as rarely as one row.
+            width = -NormalDist().inv_cdf(NormalDist().cdf(-3) / self.siblings)
             noise = width * math.hypot(ours.std_error, ours.spread)
             exact = self.kind == "deterministic"
             tolerance = max(rounding, abs(float(printed)) / 100) if exact else rounding + noise

@@ -23,7 +23,7 @@ def log_periodogram(series: ArrayLike, bandwidth: float = 0.6) -> LongMemory:
     """The regression of Geweke and Porter-Hudak (1983).
 
     A series with long memory has a spectrum that grows like frequency^(-2d) towards zero, with
-    d > 0. The slope is fitted on the lowest n^``bandwidth`` frequencies of a series of length n.
+    d > 0. The slope is fitted on the lowest ``n ** bandwidth`` frequencies of n values.
     """
     check_between("bandwidth", bandwidth, 0, 1)
     values = as_series("The series", series, least=50)
