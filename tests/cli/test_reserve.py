@@ -72,3 +72,66 @@ def test_bad_input_exits_with_one_message(capsys, args, message):
     assert main(["reserve", *args]) == 2
     printed = capsys.readouterr()
     assert message in printed.err and not printed.out
+
+
+ROWS = ["2020,100,60,20,5", "2021,110,70,28,", "2022,125,66,,", "2023,130,,,"]
+
+
+def written(tmp_path, rows=ROWS, premiums=None, title=""):
+    header = "origin,1,2,3,4"
+    if premiums:
+        header += ",premium"
+        rows = [f"{row},{premium}" for row, premium in zip(rows, premiums, strict=True)]
+    path = tmp_path / f"{len(list(tmp_path.iterdir()))}.csv"
+    path.write_text("\n".join([title, header, *rows]))
+    return str(path)
+
+
+@pytest.mark.parametrize("method", [["chain-ladder"], ["glm", "--refits", "20"]])
+def test_an_origin_without_payments_is_pointed_out(tmp_path, capsys, method):
+    found = answer(capsys, written(tmp_path, [*ROWS[:3], "2023,0,,,"]), "--method", *method)
+    assert found["lines"][0]["origins"][-1]["reserve"] == 0
+    assert any("origin 2023 has paid nothing" in note for note in found["warnings"])
+    assert not answer(capsys, written(tmp_path), "--method", *method)["warnings"]
+
+
+def test_uneven_premiums_are_pointed_out_and_can_be_left_out(tmp_path, capsys):
+    path, glm = written(tmp_path, premiums=[50, 200, 400, 500]), ("--method=glm", "--refits=20")
+    assert "10 times the smallest" in answer(capsys, path, *glm)["warnings"][0]
+    without = answer(capsys, path, *glm, "--no-premiums")
+    assert without["reserve"] == answer(capsys, written(tmp_path), *glm)["reserve"]
+    assert not without["warnings"]
+
+
+def test_a_zero_premium_stops_only_the_methods_that_use_it(tmp_path, capsys):
+    path = written(tmp_path, premiums=[0, 200, 400, 500])
+    assert (
+        "Premiums from column 'premium' are not used." in answer(capsys, path)["lines"][0]["notes"]
+    )
+    assert main(["reserve", path, "--method", "glm"]) == 2
+    assert "--no-premiums" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(("flag", "doubted"), [("--cumulative", True), ("--incremental", False)])
+def test_a_flag_that_the_amounts_contradict_is_doubted(capsys, flag, doubted):
+    notes = answer(capsys, PERSONAL, flag)["lines"][0]["notes"]
+    assert any("check the flag" in note for note in notes) == doubted
+
+
+@pytest.mark.parametrize(("title", "noted"), [("Incurred losses", True), ("Paid losses", False)])
+def test_incurred_amounts_are_told_from_paid(tmp_path, capsys, title, noted):
+    notes = answer(capsys, written(tmp_path, title=title))["lines"][0]["notes"]
+    assert any("case reserves" in note for note in notes) == noted
+
+
+def test_normal_quantiles_are_not_called_lognormal(tmp_path, capsys):
+    assert main(["reserve", written(tmp_path, ["2020,100,60,20,-5", *ROWS[1:]])]) == 0
+    assert "or normal" in capsys.readouterr().out
+
+
+def test_a_fit_that_fails_names_a_cell_and_a_method(tmp_path, capsys):
+    path = tmp_path / "small.csv"
+    path.write_text("origin,1,2,3\n2015,35108,87167,109789\n2016,44246,96858\n2017,36954\n")
+    assert main(["reserve", str(path), "--cumulative", "--method", "stable"]) == 2
+    message = capsys.readouterr().err
+    assert "origin 2016, development 2" in message and "chain-ladder" in message

@@ -69,6 +69,11 @@ def add_parser(commands: Any) -> None:
         const=False,
         help="amounts are payments in each period",
     )
+    group.add_argument(
+        "--no-premiums",
+        action="store_true",
+        help="model the amounts, and not loss ratios, though a file has premiums",
+    )
     group.add_argument("--column", metavar="NAME", help="the amounts, if a long table has several")
     group.add_argument("--sheet", metavar="NAME", help="the sheet of a workbook")
 

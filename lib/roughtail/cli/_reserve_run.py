@@ -50,7 +50,8 @@ class Findings:
     def title(self) -> str:
         title = _TITLES[self.settings["method"]].format(**self.settings)
         if "refits" not in self.settings:
-            return title
+            normal = (self.reserves.means <= 0) & (self.reserves.process_variances > 0)
+            return title + (", or normal for a reserve of 0 or less" if normal.any() else "")
         return title + "; bootstrap of {refits:,} refits, seed {seed}".format(**self.settings)
 
     def amount(self, value: float) -> str:
@@ -118,8 +119,9 @@ def _analyse(args: argparse.Namespace) -> Findings:
     if twice := [name for name in args.files if args.files.count(name) > 1]:
         raise InputError(f"{twice[0]} is named twice. Give each line's file once.")
     spelling = {name: getattr(args, name) for name in ("sheet", "date_order", "decimal")}
+    premiums = args.method != "chain-ladder" and not args.no_premiums
     files = [
-        read_triangle(name, args.column, cumulative=args.cumulative, **spelling)
+        read_triangle(name, args.column, cumulative=args.cumulative, premiums=premiums, **spelling)
         for name in args.files
     ]
     if args.method == "chain-ladder":

@@ -41,6 +41,7 @@ def read_triangle(
     column: str | None = None,
     *,
     cumulative: bool | None = None,
+    premiums: bool = True,
     sheet: str | None = None,
     date_order: str | None = None,
     decimal: str | None = None,
@@ -54,6 +55,8 @@ def read_triangle(
         The amounts to read from a long table. By default the only ones, or those named as paid.
     cumulative : bool, optional
         By default it is told from the file's titles, or else from the values.
+    premiums : bool
+        Whether to use a column of premiums, if there is one.
     sheet, date_order, decimal : str, optional
         As in :func:`read_series`.
 
@@ -78,6 +81,9 @@ def read_triangle(
     if not rows:
         raise InputError(f"{name} is empty. Export it again.")
     written = arrange(source, rows, column, date_order, notes)
+    if written.premiums and not premiums:
+        written.premiums = []
+        notes[:] = [re.sub(r"^(Premiums from .*)\.$", r"\1 are not used.", note) for note in notes]
     values, premium = _numbers(name, written, source.separator, decimal, notes)
 
     order = _oldest_first(name, written.origins, values)
@@ -91,6 +97,8 @@ def read_triangle(
     reason = "as asked"
     if cumulative is None:
         cumulative, reason = _is_cumulative(name, values, written.words)
+    elif _looks_cumulative(values) is (not cumulative):
+        reason += f", though they {'often' if cumulative else 'seldom'} fall: check the flag"
     if cumulative:
         triangle = Triangle.from_cumulative(values, *labels, name)
         _check_future(triangle)
@@ -98,6 +106,11 @@ def read_triangle(
         f"{len(origins)} origins, {origins[0]} to {origins[-1]}, by {width} developments. Amounts "
         f"are {'cumulative' if cumulative else 'incremental'}, {reason}."
     )
+    if re.search("incur|reported", written.words, re.I) and "paid" not in written.words.lower():
+        notes.append(
+            "The amounts seem to be incurred and not paid. The reserve is then only their further "
+            "development: add the case reserves to it."
+        )
     return TriangleData(triangle, cumulative, (*notes, *_remarks(triangle)))
 
 
@@ -125,7 +138,7 @@ def _numbers(
         if len(found) != 1 or min(found) <= 0:
             raise InputError(
                 f"{row[0][0]}: origin {origin} needs one premium, above zero. Correct it, or "
-                "remove the column."
+                "pass --no-premiums."
             )
         return found.pop()
 
@@ -174,19 +187,27 @@ def _is_cumulative(name: str, values: Array, words: str) -> tuple[bool, str]:
     says_totals = bool(re.search(r"\b(cum\b|(ac)?cumul|kumul)", re.sub(denied, "", text)))
     if says_steps != says_totals:
         return says_totals, "as the file says"
+    if (looks := _looks_cumulative(values)) is None:
+        raise InputError(
+            f"{name}: the amounts could be payments to date or payments in each period. Pass "
+            "--cumulative for the first, or --incremental for the second."
+        )
+    if looks:
+        return True, "since they seldom fall; override with --incremental"
+    return False, "since they often fall; override with --cumulative"
+
+
+def _looks_cumulative(values: Array) -> bool | None:
     seen = ~np.isnan(values[:, 1:])
     before, after = values[:, :-1][seen], values[:, 1:][seen]
     # Payments to date seldom fall, and then by little. Payments of each period die away.
     moves = (before != 0) | (after != 0)
     fall = (before - after)[moves] / np.maximum(np.abs(before), np.abs(after))[moves]
     if len(fall) >= 6 and np.mean(fall > 0.05) <= 0.1 and np.mean(fall > 0) < 0.5:
-        return True, "since they seldom fall; override with --incremental"
+        return True
     if len(fall) >= 6 and np.mean(fall > 0.2) >= 0.35:
-        return False, "since they often fall; override with --cumulative"
-    raise InputError(
-        f"{name}: the amounts could be payments to date or payments in each period. Pass "
-        "--cumulative for the first, or --incremental for the second."
-    )
+        return False
+    return None
 
 
 def _remarks(triangle: Triangle) -> list[str]:

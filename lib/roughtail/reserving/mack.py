@@ -7,7 +7,7 @@ import numpy as np
 
 from roughtail._arguments import Array, check_choice
 from roughtail.errors import InputError
-from roughtail.reserving.reserves import Reserves, with_totals
+from roughtail.reserving.reserves import Reserves, unpaid_origins, with_totals
 from roughtail.reserving.triangle import Triangle, as_lines
 
 
@@ -137,6 +137,7 @@ def _remarks(line: Triangle, from_zero: list[list[int]], variances: Array) -> li
         f"{line.cell(i, j)}: the cumulative amount is negative. Mack's variances use its size."
         for i, j in np.argwhere(line.cumulative < 0)[:1]
     ]
+    notes += unpaid_origins(line)
     if not np.nan_to_num(line.incremental).any():
         notes.append(f"{line.name}: nothing has been paid, so the reserve and its error are zero.")
     elif np.isnan(variances).any():

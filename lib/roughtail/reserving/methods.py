@@ -13,11 +13,14 @@ from roughtail.reserving._cells import Cells
 from roughtail.reserving.families import Family, StableCells, TweedieCells
 from roughtail.reserving.fit import Estimator, Fit
 from roughtail.reserving.model import BackgroundRisk
+from roughtail.reserving.reserves import unpaid_origins
 from roughtail.reserving.triangle import Triangle, as_lines
 
 _TOLERANCE = 1e-6
 _MOST_NODES = 1000
 _LEAST_POWER = 1.1
+#: Beyond this ratio of premiums, it matters that every origin's loss ratios have the same weight.
+_UNEVEN_PREMIUMS = 5
 
 
 def tweedie_glm(triangles: Triangle | Sequence[Triangle], power: float) -> Fit:
@@ -140,7 +143,23 @@ def _why_not(lines: tuple[Triangle, ...], positive: bool) -> str:
     i, j = divmod(int(np.nanargmin(worst.incremental)), len(worst.developments))
     if positive and worst.incremental[i, j] < 0:
         return f"A large recovery can do that; the largest is at {worst.cell(i, j)}."
-    return "That can happen when most cells are zero, or one dwarfs the rest."
+    line = max(lines, key=lambda line: np.nanmax(line.incremental))
+    i, j = divmod(int(np.nanargmax(line.incremental)), len(line.developments))
+    return (
+        "That can happen when cells are few, most are zero, or one dwarfs the rest; the largest "
+        f"is at {line.cell(i, j)}."
+    )
+
+
+def _remarks(line: Triangle, model: BackgroundRisk) -> list[str]:
+    notes = unpaid_origins(line) if model.family.positive and not model.shock else []
+    if (ratio := line.exposure.max() / line.exposure.min()) > _UNEVEN_PREMIUMS:
+        notes.append(
+            f"{line.name}: the largest premium is {ratio:,.0f} times the smallest, yet every "
+            "origin's loss ratios have the same weight, so small origins can sway the reserve and "
+            "widen its error. Compare a fit without premiums (--no-premiums)."
+        )
+    return notes
 
 
 def fitted(lines: tuple[Triangle, ...], estimate: Estimator) -> Fit:
@@ -148,6 +167,7 @@ def fitted(lines: tuple[Triangle, ...], estimate: Estimator) -> Fit:
     cells = Cells.of(lines)
     model, converged = estimate(cells, _TOLERANCE)
     notes = _cells.check_means(lines, model) if model.family.positive else []
+    notes += [note for line in lines for note in _remarks(line, model)]
     exact = [line.name for line, flat in zip(lines, cells.is_exact(model), strict=True) if flat]
     if exact and len(exact) < len(lines) and not converged:
         raise InputError(f"{exact[0]} has no variance, so it shares no shock. Fit it on its own.")

@@ -23,6 +23,19 @@ def with_totals(values: Array) -> Array:
     return np.concatenate([rows, values.sum(axis=(-2, -1))[..., None]], axis=-1)
 
 
+def unpaid_origins(line: Triangle) -> list[str]:
+    """A note for the methods that scale an origin's payments, and so make nothing of none."""
+    idle = (line.latest == 0) & ~line.observed[:, -1]
+    if not idle.any() or not line.latest.any():
+        return []
+    names = [origin for origin, unpaid in zip(line.origins, idle, strict=True) if unpaid]
+    which = f"origin {names[0]} has" if len(names) == 1 else f"origins {', '.join(names)} have"
+    return [
+        f"{line.name}: {which} paid nothing so far, which this method projects to a reserve and "
+        "an error of zero. If business was written, add a reserve from an expected loss ratio."
+    ]
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Reserves:
     """What is still to be paid, up to the last development of each triangle.
