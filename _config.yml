@@ -25,6 +25,8 @@ sphinx:
       home_page_in_toc: true
       use_download_button: true
       extra_footer: Text and figures under CC BY 4.0. Code under the MIT licence.
+    nb_code_prompt_show: Show the {type}
+    nb_code_prompt_hide: Hide the {type}
     nb_render_markdown_format: myst
     myst_heading_anchors: 3
     bibtex_reference_style: author_year

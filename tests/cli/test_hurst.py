@@ -91,7 +91,7 @@ def test_price_columns_are_found(result, data, flags):
 @pytest.mark.parametrize(
     ("model", "reading"),
     [
-        (MODEL, "Rough at these lags"),
+        (FractionalOrnsteinUhlenbeck(0.3, 0, 0, 1), "Rough at these lags"),
         (OrnsteinUhlenbeck(0, 25, 1), "Fast mean reversion"),
         (OrnsteinUhlenbeck(0, 5000, 1), "Undecided"),
         (FractionalOrnsteinUhlenbeck(0.8, 0, 0, 1), "Smooth"),

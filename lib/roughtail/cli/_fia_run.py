@@ -11,7 +11,7 @@ from roughtail import __version__
 from roughtail.annuities import YieldComparison, compare_yields
 from roughtail.cli._fia_file import History, Study, read_study
 from roughtail.cli._fia_scenarios import Scenarios, replay, simulate
-from roughtail.cli._output import check_report, print_json, wrapped, write_report
+from roughtail.cli._output import check_report, deliver, wrapped
 from roughtail.io._words import counted
 
 # The table of chances for more products than this is wider than a terminal.
@@ -66,14 +66,7 @@ def run(args: argparse.Namespace) -> None:
     else:
         scenarios = simulate(study, economy, args.seed)
     findings = Findings(study, scenarios, compare_yields(scenarios.yields), args.seed)
-    if args.report is not None:
-        from roughtail.cli._fia_report import report  # matplotlib is slow to import
-
-        write_report(args.report, report(findings))
-    if args.json:
-        print_json(_as_json(findings))
-    else:
-        print(_as_text(findings), *[f"Report: {args.report}"] * bool(args.report), sep="\n\n")
+    deliver(args, findings, _as_text, _as_json, "_fia_report")
 
 
 def _as_text(findings: Findings) -> str:

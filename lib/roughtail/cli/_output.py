@@ -1,14 +1,35 @@
 """Where a command's results go: strict JSON, wrapped text and the files that it writes."""
 
+import argparse
+import importlib
 import json
 import math
 import textwrap
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from functools import partial
 from pathlib import Path
 from typing import Any
 
 from roughtail.errors import InputError
+
+
+def deliver(
+    args: argparse.Namespace,
+    findings: Any,
+    as_text: Callable[[Any], str],
+    as_json: Callable[[Any], dict[str, Any]],
+    report_module: str,
+) -> None:
+    """Print the findings, and write their report if asked. It is imported late, for matplotlib."""
+    if args.report is not None:
+        module = importlib.import_module(f"{__package__}.{report_module}")
+        write_report(args.report, module.report(findings))
+    if args.json:
+        print_json(as_json(findings))
+    else:
+        print(as_text(findings))
+        if args.report is not None:
+            print(f"\nReport: {args.report}")
 
 
 def print_json(result: dict[str, Any]) -> None:

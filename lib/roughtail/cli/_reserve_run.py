@@ -11,7 +11,7 @@ import pandas as pd
 
 from roughtail import __version__
 from roughtail._arguments import Array
-from roughtail.cli._output import print_json, wrapped, write_report
+from roughtail.cli._output import deliver, wrapped
 from roughtail.cli._reserve import DEFAULT_ALPHA, DEFAULT_POWER, DEFAULT_REFITS
 from roughtail.errors import ConvergenceWarning, InputError
 from roughtail.io import TriangleData, read_triangle
@@ -84,17 +84,7 @@ class Findings:
 
 
 def run(args: argparse.Namespace) -> None:
-    findings = _analyse(args)
-    if args.report is not None:
-        from roughtail.cli._reserve_report import report  # matplotlib is slow to import
-
-        write_report(args.report, report(findings))
-    if args.json:
-        print_json(_as_json(findings))
-    else:
-        print(_as_text(findings))
-        if args.report is not None:
-            print(f"\nReport: {args.report}")
+    deliver(args, _analyse(args), _as_text, _as_json, "_reserve_report")
 
 
 def _settings(args: argparse.Namespace) -> dict[str, Any]:

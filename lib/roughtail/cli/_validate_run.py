@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from roughtail import __version__
-from roughtail.cli._output import print_json, wrapped, write_report
+from roughtail.cli._output import deliver, wrapped
 from roughtail.cli._validate_samples import Sample, load
 from roughtail.errors import InputError
 from roughtail.validation import (
@@ -37,17 +37,7 @@ class Findings:
 
 
 def run(args: argparse.Namespace) -> None:
-    findings = _analyse(args)
-    if args.report is not None:
-        from roughtail.cli._validate_report import report  # matplotlib is slow to import
-
-        write_report(args.report, report(findings))
-    if args.json:
-        print_json(_as_json(findings))
-    else:
-        print(_as_text(findings))
-        if args.report is not None:
-            print(f"\nReport: {args.report}")
+    deliver(args, _analyse(args), _as_text, _as_json, "_validate_report")
 
 
 def _analyse(args: argparse.Namespace) -> Findings:
