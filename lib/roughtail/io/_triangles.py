@@ -106,6 +106,13 @@ def read_triangle(
         f"{len(origins)} origins, {origins[0]} to {origins[-1]}, by {width} developments. Amounts "
         f"are {'cumulative' if cumulative else 'incremental'}, {reason}."
     )
+    if all(re.fullmatch(r"(19|20)\d\d", origin) for origin in origins):
+        years = set(map(int, origins))
+        if absent := sorted(set(range(min(years), max(years))) - years):
+            notes.append(
+                f"No row for {counted(len(absent), 'origin')} in between, the first {absent[0]}. "
+                "They get no reserve: check that the file is whole."
+            )
     if re.search("incur|reported", written.words, re.I) and "paid" not in written.words.lower():
         notes.append(
             "The amounts seem to be incurred and not paid. The reserve is then only their further "
