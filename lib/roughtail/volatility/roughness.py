@@ -107,9 +107,8 @@ def estimate_hurst(
     --------
     >>> from roughtail.processes import FractionalBrownianMotion
     >>> path = FractionalBrownianMotion(0.1).simulate(paths=1, steps=5000, rng=1)[0]
-    >>> estimate = estimate_hurst(path)
-    >>> estimate.low < 0.1 < estimate.high
-    True
+    >>> round(estimate_hurst(path).hurst, 1)
+    0.1
     """
     check_count("max_lag", max_lag, least=5)
     check_between("confidence", confidence, 0, 1)
