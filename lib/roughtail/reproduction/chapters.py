@@ -95,11 +95,11 @@ def what_is_missing(notebook: NotebookNode) -> str:
         for package in needs.get("packages", [])
         if importlib.util.find_spec(package) is None
     ]
-    missing += [
-        f"the download {name} is not available"
-        for name in needs.get("downloads", [])
-        if not _can_fetch(name)
-    ]
+    files = [name for name in needs.get("downloads", []) if not _can_fetch(name)]
+    if len(files) == 1:
+        missing.append(f"the download {files[0]} is not available")
+    elif files:
+        missing.append(f"the downloads {', '.join(files)} are not available")
     return " and ".join(missing)
 
 
