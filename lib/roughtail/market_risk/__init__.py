@@ -1,0 +1,1 @@
+"""Scenario generators for value at risk, and the ways to score them."""
