@@ -37,6 +37,24 @@ def cpi() -> pd.Series:
     return pd.read_csv(DATA / "cpi.csv", index_col="date", parse_dates=True)["cpi"]
 
 
+def treasury(filled: bool = True) -> pd.DataFrame:
+    """US Treasury par yields in percent, daily from October 1993 to September 2024. Bundled.
+
+    The columns are nine tenors, from ``"3m"`` to ``"30y"``. The Treasury's table has no 30-year
+    yield from 19 February 2002 to 8 February 2006, and no 3-month yield on three days of December
+    2008. With ``filled``, the 30-year yield keeps its last spread to the 20-year, and the 3-month
+    yield its last value. Neither rule looks ahead. Otherwise those days hold NaN.
+
+    >>> treasury().loc["2023-02-16", ["3m", "10y", "30y"]].tolist()
+    [4.84, 3.86, 3.92]
+    """
+    yields = pd.read_csv(DATA / "treasury.csv", index_col="date", parse_dates=True)
+    if not filled:
+        return yields
+    spread = (yields["30y"] - yields["20y"]).ffill()
+    return yields.fillna({"30y": (yields["20y"] + spread).round(2)}).ffill()
+
+
 def sp500_realized_variance(estimator: str = "rk_parzen") -> pd.Series:
     """Daily realized variance of the S&P 500, January 2000 to June 2022. Downloaded.
 

@@ -39,6 +39,19 @@ def fed_funds() -> pd.Series:
     return _load("fed_funds.csv", "fed_funds") / 100
 
 
-def _load(file: str, name: str) -> pd.Series:
-    table = pd.read_csv(DOWNLOADS[file].fetch(), index_col="Date", parse_dates=True)
-    return table.iloc[:, 0].rename(name).rename_axis("date")
+def vix() -> pd.Series:
+    """Daily closes of Cboe's volatility index in percent, January 1990 to July 2026."""
+    return _load("vix.csv", "vix", dates="DATE", column=-1)
+
+
+def oil() -> pd.Series:
+    """The spot price of WTI crude in dollars a barrel, January 1986 to August 2026.
+
+    It was negative on 20 April 2020.
+    """
+    return _load("wti.csv", "oil")
+
+
+def _load(file: str, name: str, dates: str = "Date", column: int = 0) -> pd.Series:
+    table = pd.read_csv(DOWNLOADS[file].fetch(), index_col=dates, parse_dates=True)
+    return table.iloc[:, column].rename(name).rename_axis("date")
