@@ -4,7 +4,9 @@ Each is a frozen dataclass whose ``simulate(paths, steps, rng=…)`` returns an 
 (paths, steps + 1), the starting point included. Time is in years.
 """
 
+from roughtail.processes.ar_garch import AutoregressiveGARCH
 from roughtail.processes.black_scholes import BlackScholes
+from roughtail.processes.cir import CoxIngersollRoss
 from roughtail.processes.correlated_gbm import CorrelatedGBM
 from roughtail.processes.equity_inflation import EquityInflation
 from roughtail.processes.fbm import FractionalBrownianMotion
@@ -19,8 +21,10 @@ from roughtail.processes.regimes import RegimeSwitchingAR
 from roughtail.processes.scaling import MomentScaling, moment_scaling
 
 __all__ = [
+    "AutoregressiveGARCH",
     "BlackScholes",
     "CorrelatedGBM",
+    "CoxIngersollRoss",
     "EquityInflation",
     "Fit",
     "FractionalBrownianMotion",

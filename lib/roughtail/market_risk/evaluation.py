@@ -1,0 +1,225 @@
+"""The scores of Ericson et al. (2024) for one model on one history, in one call."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike, NDArray
+
+from roughtail._arguments import Array, Seed, as_series, check_count
+from roughtail.errors import InputError
+from roughtail.market_risk import distances, uniformity
+from roughtail.market_risk.protocol import Forecaster, Model
+from roughtail.market_risk.windows import Split, changes_after, split_windows
+
+# How many simulated changes are held at a time.
+_BLOCK = 2**23
+_PERIOD = 502
+_ENVELOPE = {"low": 0.05, "high": 0.95}
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Evaluation:
+    """A model's forecasts beside what happened, and the scores that follow. Lower is better.
+
+    Attributes
+    ----------
+    forecaster : Forecaster
+        The fitted model.
+    real, synthetic : array
+        The changes after each test origin, and the model's first path: (windows, days, series).
+    random_path : array
+        A path picked at random in place of the first. It has the same law, unless the model lists
+        its paths in an order, as historical simulation does.
+    u_values : DataFrame
+        By origin. The columns are the horizon in ``days``, and the ``series``.
+    envelope : DataFrame
+        By origin, the next day's ``outcome`` and its 5% (``low``) and 95% (``high``) quantiles.
+    period : int
+        The number of origins in each of the backtest's sub-periods.
+    """
+
+    forecaster: Forecaster
+    real: Array
+    synthetic: Array
+    random_path: Array
+    u_values: pd.DataFrame
+    envelope: pd.DataFrame
+    period: int = _PERIOD
+
+    @property
+    def series(self) -> list[str]:
+        """The names of the series."""
+        return list(self.u_values.columns.unique("series"))
+
+    @cached_property
+    def distribution(self) -> pd.DataFrame:
+        """EMD, DY and KS for the windows' means, deviations, first changes and totals."""
+        return distances.distribution_table(self.real, self.synthetic, self.series)
+
+    @cached_property
+    def autocorrelation(self) -> pd.DataFrame:
+        """Real and synthetic autocorrelations at lags 1 and 2, and the p-value of their gap."""
+        return distances.autocorrelation_table(self.real, self.synthetic, self.series)
+
+    @property
+    def autocorrelation_norms(self) -> pd.DataFrame:
+        """The Euclidean length of that gap over both lags, by series and kind."""
+        squares = (self.autocorrelation["real"] - self.autocorrelation["synthetic"]) ** 2
+        return squares.groupby(["series", "kind"], sort=False).sum().unstack(sort=False) ** 0.5
+
+    @property
+    def correlation_gap(self) -> pd.DataFrame:
+        """The real correlations between the series, less the synthetic."""
+        gap = distances.correlation(self.real) - distances.correlation(self.synthetic)
+        return pd.DataFrame(gap, self.series, self.series)
+
+    @cached_property
+    def backtest(self) -> pd.DataFrame:
+        """The u-values' distances from uniform, by period (0 is the whole), days and series."""
+        return uniformity.backtest_table(self.u_values, self.period)
+
+    @cached_property
+    def parts(self) -> pd.Series:
+        """What the scores are made of. All but ``breaches`` are averages of 1 - p."""
+        by_statistic = 1 - self.distribution["p_value"].groupby("statistic").mean()
+        by_kind = 1 - self.autocorrelation["p_value"].groupby("kind").mean()
+        breaches, p_value = uniformity.backtest_summary(self.backtest)
+        backtest = pd.Series({"breaches": breaches, "uniformity": 1 - p_value})
+        return pd.concat([by_statistic, by_kind[["changes", "squares"]], backtest])
+
+    @property
+    def scores(self) -> pd.Series:
+        """``dist``, ``acf`` and ``bt``, and their sum, the ``composite``."""
+        scores = {
+            "dist": self.parts[["mean", "std", "first", "total"]].mean(),
+            "acf": self.parts[["changes", "squares"]].mean(),
+            "bt": self.parts[["breaches", "uniformity"]].mean(),
+        }
+        return pd.Series({**scores, "composite": sum(scores.values())})
+
+    def summary(self) -> str:
+        """The scores, and the numbers of windows behind them."""
+        scores = ", ".join(f"{name} {value:.3f}" for name, value in self.scores.items())
+        return f"{scores} ({len(self.real):,} test windows, {len(self.u_values):,} backtest days)"
+
+    def __repr__(self) -> str:
+        return f"Evaluation: {self.summary()}"
+
+
+def evaluate(
+    model: Model | Forecaster,
+    levels: ArrayLike,
+    *,
+    split: Split | None = None,
+    paths: int = 251,
+    every: int = 1,
+    rng: Seed = None,
+) -> Evaluation:
+    """Fit a model to a history's training windows, and compare its forecasts with the history.
+
+    Most of the days that are scored were also learnt from, and the scores do not reward a sharp
+    forecast. To choose between models, backtest them out of sample.
+
+    Parameters
+    ----------
+    model : Model or Forecaster
+        A model to fit, or one that is fitted already.
+    levels : DataFrame or array
+        Yields, values or log prices, with a column for each series.
+    split : Split, optional
+        From :func:`split_windows`, whose defaults apply otherwise. Give rivals the same one.
+    paths : int
+        The number of paths from each origin.
+    every : int
+        Backtest only every so many origins, for a model that is slow to sample.
+    """
+    check_count("paths", paths, least=2)
+    check_count("every", every)
+    history = _as_history(levels)
+    values, generator = history.to_numpy(dtype=float), np.random.default_rng(rng)
+    split = split or split_windows(len(values), rng=generator)
+    _check_split(split, len(values), getattr(model, "lookback", 0))
+    forecaster = model.fit(values, split.train, rng=generator) if hasattr(model, "fit") else model
+
+    dates = split.backtest[::every]
+    origins = np.union1d(dates, split.test)
+    count = -(-len(origins) * paths * split.horizon * values.shape[1] // _BLOCK)
+    blocks = [
+        _forecast(forecaster, values, block, split.horizon, paths, generator)
+        for block in np.array_split(origins, min(count, len(origins)))
+    ]
+    first, picked, u, envelope = map(np.concatenate, zip(*blocks, strict=True))
+    tested, dated = np.isin(origins, split.test), np.isin(origins, dates)
+
+    def by_date(array: Array, level: str, labels: list[int] | list[str]) -> pd.DataFrame:
+        columns = pd.MultiIndex.from_product([labels, history.columns], names=[level, "series"])
+        return pd.DataFrame(array[dated].reshape(len(dates), -1), history.index[dates], columns)
+
+    return Evaluation(
+        forecaster,
+        changes_after(values, split.test, split.horizon),
+        first[tested],
+        picked[tested],
+        by_date(u, "days", [1, split.horizon]),
+        by_date(envelope, "line", ["outcome", *_ENVELOPE]),
+        max(round(_PERIOD / every), 1),
+    )
+
+
+def _forecast(
+    forecaster: Forecaster,
+    levels: Array,
+    origins: NDArray[np.intp],
+    steps: int,
+    paths: int,
+    rng: np.random.Generator,
+) -> tuple[Array, Array, Array, Array]:
+    """The little that the scores need of a block's paths: two of them, u-values and quantiles."""
+    real = changes_after(levels, origins, steps)
+    drawn = np.asarray(forecaster.sample(levels, origins, steps=steps, paths=paths, rng=rng))
+    if drawn.shape != (shape := (len(origins), paths, steps, levels.shape[1])):
+        raise InputError(
+            f"The model's sample has shape {drawn.shape}. It must be (origins, paths, steps, "
+            f"series), here {shape}."
+        )
+    totals = np.einsum("opds->ops", drawn)
+    if len(bad := origins[~np.isfinite(totals).all(axis=(1, 2))]):
+        raise InputError(
+            f"The model's forecast from row {bad[0]} has missing or infinite values, so it cannot "
+            "be scored. Check that its fit converged."
+        )
+    next_day = np.ascontiguousarray(drawn[:, :, 0])
+    u = [uniformity.u_values(next_day, real[:, 0]), uniformity.u_values(totals, real.sum(axis=1))]
+    quantiles = np.quantile(next_day, list(_ENVELOPE.values()), axis=1)
+    return (
+        drawn[:, 0].astype(float),
+        drawn[np.arange(len(origins)), rng.integers(paths, size=len(origins))].astype(float),
+        np.stack(u, axis=1),
+        np.stack([real[:, 0], *quantiles], axis=1),
+    )
+
+
+def _as_history(levels: ArrayLike) -> pd.DataFrame:
+    try:
+        history = pd.DataFrame(levels).astype(float).rename(columns=str)
+    except (TypeError, ValueError):
+        raise InputError("levels must hold numbers, with a column for each series.") from None
+    if history.columns.empty or history.columns.has_duplicates:
+        raise InputError("levels must have a column for each series, each with a name of its own.")
+    for name, column in history.items():
+        as_series(f"Series {name}", column, least=2)
+    return history
+
+
+def _check_split(split: Split, days: int, lookback: int) -> None:
+    if split.horizon < 3:
+        raise InputError("Autocorrelation at lag 2 needs a split with a horizon of 3 or more.")
+    if (needed := split.backtest[-1] + split.horizon + 1) > days:
+        raise InputError(f"The split is for {needed} days, and levels has {days}. Split it anew.")
+    if lookback > split.backtest[0]:
+        raise InputError(
+            f"The model needs {lookback} past changes, and the first scored day has "
+            f"{split.backtest[0]}. Pass split=split_windows(len(levels), warm_up={lookback})."
+        )

@@ -1,0 +1,46 @@
+"""The process that made a simulated history, entered as a contestant."""
+
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+from numpy.typing import NDArray
+
+from roughtail._arguments import Array, Seed
+
+
+class MarkovProcess(Protocol):
+    """Such as ``AutoregressiveGARCH`` and ``CoxIngersollRoss`` of ``roughtail.processes``."""
+
+    def states(self, levels: Array) -> Array:
+        """For each day, all that the future depends on."""
+        ...
+
+    def changes(self, states: Array, paths: int, steps: int, *, rng: Seed = None) -> Array:
+        """Daily changes after each state, shaped (states, paths, steps, series)."""
+        ...
+
+
+@dataclass(frozen=True)
+class KnownProcess:
+    """A model that estimates nothing. On its own process's history, no forecast can be better."""
+
+    process: MarkovProcess
+
+    @property
+    def lookback(self) -> int:
+        """One change."""
+        return 1
+
+    def fit(
+        self, levels: Array, origins: NDArray[np.intp] | None = None, *, rng: Seed = None
+    ) -> "KnownProcess":
+        """There is nothing to learn."""
+        return self
+
+    def sample(
+        self, levels: Array, origins: NDArray[np.intp], *, steps: int, paths: int, rng: Seed = None
+    ) -> Array:
+        """Draws from the exact law of the changes after each origin."""
+        states = self.process.states(np.asarray(levels, dtype=float))
+        return self.process.changes(states[origins], paths, steps, rng=rng)

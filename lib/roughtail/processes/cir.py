@@ -1,0 +1,65 @@
+"""Several square-root diffusions with correlated shocks."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from roughtail._arguments import Array, Seed, check_between, check_count
+from roughtail.processes._correlated import check_lengths, correlated_normals
+
+
+@dataclass(frozen=True)
+class CoxIngersollRoss:
+    """dR = κ (θ - R) dt + σ √R dW, by Euler steps that stop at zero.
+
+    The exact transition law has no room for a correlation between the series.
+
+    Parameters
+    ----------
+    level, speed, volatility : tuple of float
+        θ, κ and σ, one for each series.
+    correlation : float
+        Of the shocks of any two series.
+    step : float
+        The length of a step, in years.
+    """
+
+    level: tuple[float, ...]
+    speed: tuple[float, ...]
+    volatility: tuple[float, ...]
+    correlation: float = 0.0
+    step: float = 1 / 252
+
+    def __post_init__(self) -> None:
+        parameters = {"level": self.level, "speed": self.speed, "volatility": self.volatility}
+        check_lengths(self.correlation, **parameters)
+        for name, values in parameters.items():
+            for value in values:
+                check_between(name, value, 0)
+        check_between("step", self.step, 0, 1 / max(self.speed))
+
+    def simulate(self, paths: int, steps: int, *, rng: Seed = None) -> Array:
+        """Rates from their long-run levels, of shape (paths, steps + 1, series)."""
+        return self._rates(np.array([self.level]), paths, steps, rng)[0]
+
+    def states(self, levels: Array) -> Array:
+        """All that the future depends on, day by day: the rates themselves."""
+        return np.maximum(levels, 0)
+
+    def changes(self, states: Array, paths: int, steps: int, *, rng: Seed = None) -> Array:
+        """Changes after each of some :meth:`states`, of shape (states, paths, steps, series)."""
+        return np.diff(self._rates(states, paths, steps, rng), axis=2)
+
+    def _rates(self, starts: Array, paths: int, steps: int, rng: Seed) -> Array:
+        check_count("paths", paths)
+        check_count("steps", steps)
+        shape = (len(self.level), len(starts), paths)
+        noise = correlated_normals(np.random.default_rng(rng), (steps, *shape), self.correlation)
+        theta, kappa, sigma = np.array([self.level, self.speed, self.volatility])[:, :, None, None]
+        pull, spread = kappa * self.step, sigma * math.sqrt(self.step)
+        rates = np.empty((steps + 1, *shape))
+        rates[0] = starts.T[:, :, None]
+        for now, later, shock in zip(rates, rates[1:], noise, strict=False):
+            np.maximum(now + pull * (theta - now) + spread * np.sqrt(now) * shock, 0, out=later)
+        return rates.transpose(2, 3, 0, 1)
