@@ -1,0 +1,103 @@
+"""The autoregressive diffusion model.
+
+After n steps of noise, a day's changes x have become cos(a) x + sin(a) e, with e standard normal
+and an angle a that grows with n. The network gives the velocity v = cos(a) e - sin(a) x, from
+which the noise follows. For standard normal data v averages zero, so a new network starts near it.
+"""
+
+import numpy as np
+import torch
+from torch import Tensor, nn
+from torch.nn.functional import silu, softplus
+
+from roughtail.market_risk.neural._training import Descent, Noise, Trained, Training, count
+
+P = dict(steps=4000, b=64, lr=4e-3, rep=2, wd=0)
+_BETAS = np.linspace(1e-4, 0.1, 100)
+_ANGLES = np.arccos(np.sqrt(np.cumprod(1 - _BETAS)))
+_STOPS = (99, 72, 54, 40, 29, 20, 13, 8, 4, 1)  # closer where calm days' detail is decided
+_MEMORY, _WIDTH, _WAVES = 40, 64, 16
+
+
+class Generator(nn.Module):
+    """An LSTM whose state conditions a small denoiser."""
+
+    def __init__(self, training: Training, sampler: str) -> None:
+        super().__init__()
+        self.sampler, self.series = sampler, training.series
+        self.reader = nn.LSTM(self.series, _MEMORY, num_layers=2)
+        phases = np.log(_ANGLES)[:, None] * np.geomspace(0.25, 8, _WAVES)
+        self.waves = training.tensor(np.hstack([np.sin(phases), np.cos(phases)]))
+        self.of_step = nn.Sequential(
+            nn.Linear(2 * _WAVES, 56), nn.SiLU(), nn.Linear(56, 2 * _WIDTH + self.series)
+        )
+        self.of_memory = nn.Linear(_MEMORY, _WIDTH)
+        self.first = nn.Linear(self.series, _WIDTH, bias=False)
+        self.second = nn.Linear(_WIDTH, _WIDTH)
+        self.last = nn.Linear(_WIDTH, self.series)
+        training.start(self)
+
+    def velocity(self, noisy: Tensor, context: Tensor, step: Tensor) -> Tensor:
+        gain, shift, skip = step.split([_WIDTH, _WIDTH, self.series], -1)
+        hidden = torch.addcmul(context + shift, self.first(noisy), 1 + gain).relu_()
+        return torch.addcmul(self.last(self.second(hidden).relu_()), noisy, skip)
+
+    def _flow(self, context: Tensor, steps: Tensor, noise: Noise) -> Tensor:
+        """Solve dx/da = v down to a = 0, by the two-step method of Adams and Bashforth."""
+        angles = [*_ANGLES[list(_STOPS)], 0.0]
+        day = noise(len(context), self.series)
+        before = None
+        for i, stop in enumerate(_STOPS):
+            now = self.velocity(day, context, steps[stop])
+            stride = angles[i + 1] - angles[i]
+            if before is None:
+                # The last step of noise leaves a trace of the mean, which pure noise lacks.
+                day = day + (stride - np.cos(angles[0]) * np.sin(angles[0])) * now
+            else:
+                ahead = stride / (angles[i] - angles[i - 1]) / 2
+                day = day + stride * torch.lerp(now, before, -ahead)
+            before = now
+        return day
+
+    def _ancestral(self, context: Tensor, steps: Tensor, noise: Noise) -> Tensor:
+        """Algorithm 2 of Ho et al. (2020)."""
+        day = noise(len(context), self.series)
+        for n in reversed(range(len(_BETAS))):
+            beta, sine, cosine = _BETAS[n], np.sin(_ANGLES[n]), np.cos(_ANGLES[n])
+            added = sine * day + cosine * self.velocity(day, context, steps[n])
+            day = (day - beta / sine * added) / np.sqrt(1 - beta)
+            if n:
+                day += np.sqrt(beta) * np.sin(_ANGLES[n - 1]) / sine * noise(*day.shape)
+        return day
+
+    def forward(self, past: Tensor, paths: int, days: int, noise: Noise) -> Tensor:
+        denoise = self._flow if self.sampler == "ode" else self._ancestral
+        steps = self.of_step(self.waves)
+        _, state = self.reader(past.transpose(0, 1))
+        state = tuple(part.repeat_interleave(paths, 1) for part in state)
+        made: list[Tensor] = []
+        for _ in range(days):
+            if made:
+                _, state = self.reader(made[-1][None], state)
+            made.append(denoise(self.of_memory(state[0][-1]), steps, noise))
+        return torch.stack(made, 1).unflatten(0, (len(past), paths))
+
+
+def train(training: Training, sampler: str) -> Trained:
+    generator = Generator(training, sampler)
+    descent = Descent(generator, P["lr"], longest=1.0)
+    angles = training.tensor(_ANGLES)
+    for done in training.steps(P["steps"]):
+        past, future = training.batch(P["b"])
+        memory, _ = generator.reader(torch.cat([past, future[:, :-1]], 1).transpose(0, 1))
+        context = generator.of_memory(memory[-training.horizon :])
+        # Each day is noised twice, since reading the past costs more than denoising.
+        n = torch.from_numpy(training.rng.integers(len(_BETAS), size=(P["rep"], 1, len(past))))
+        sine, cosine = angles[n, None].sin(), angles[n, None].cos()
+        added = training.noise(P["rep"], training.horizon, len(past), training.series)
+        noisy = cosine * future.transpose(0, 1) + sine * added
+        velocity = generator.velocity(noisy, context, generator.of_step(generator.waves)[n])
+        loss = (sine * noisy + cosine * velocity - added).square().mean()
+        descent.step(loss, done)
+        training.record(noise=loss)
+    return generator, {"generator": count(generator)}

@@ -1,0 +1,74 @@
+"""A trained network, as a forecaster."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from roughtail._arguments import Array, Seed, check_count
+from roughtail.errors import InputError
+from roughtail.market_risk.neural._windows import as_levels, as_origins, windows
+
+_BATCH = 2048  # paths at a time: the layers' outputs then stay in the processor's cache
+
+
+@dataclass(frozen=True, eq=False)
+class FittedNetwork:
+    """What ``fit`` returns for each neural model.
+
+    Attributes
+    ----------
+    losses
+        The training losses, a column each, averaged over up to 100 stretches of the training.
+        The index is the last step of each stretch.
+    parameters
+        The number of trained weights in each network, the one that generates first.
+    """
+
+    losses: pd.DataFrame = field(repr=False)
+    parameters: dict[str, int]
+    _draw: Callable[[Array, int, int, np.random.Generator], Array] = field(repr=False)
+    _condition: int = field(repr=False)
+    _mean: Array = field(repr=False)
+    _scale: Array = field(repr=False)
+
+    def sample(
+        self, levels: Array, origins: NDArray[np.intp], *, steps: int, paths: int, rng: Seed = None
+    ) -> Array:
+        """Daily changes after each origin, shaped (origins, paths, steps, series).
+
+        Beyond the model's horizon, the days already generated become the next condition.
+        """
+        check_count("steps", steps)
+        check_count("paths", paths)
+        levels, origins = as_levels(levels), as_origins(origins)
+        series = len(self._mean)
+        if levels.shape[1] != series:
+            raise InputError(
+                f"The network was trained on {series} series, and levels has {levels.shape[1]}. "
+                "Pass the same columns."
+            )
+        outside = origins[(origins < self._condition) | (origins >= len(levels))]
+        if len(outside):
+            raise InputError(
+                f"Origin {outside[0]} must be a row of levels with {self._condition} changes "
+                f"before it: choose from {self._condition} to {len(levels) - 1}."
+            )
+        rng = np.random.default_rng(rng)
+        changes = np.empty((len(origins), paths, steps, series))
+        together = max(_BATCH // paths, 1)
+        for first in range(0, len(origins), together):
+            rows = slice(first, first + together)
+            past = (windows(levels, origins[rows], self._condition, 0) - self._mean) / self._scale
+            for path in range(0, paths, _BATCH):
+                block = changes[rows, path : path + _BATCH]
+                np.multiply(self._draw(past, block.shape[1], steps, rng), self._scale, out=block)
+                block += self._mean
+                if not np.isfinite(block).all():
+                    raise InputError(
+                        f"The network's paths grew without bound within {steps} steps. "
+                        "Ask for fewer steps, or train it with more effort or another seed."
+                    )
+        return changes
