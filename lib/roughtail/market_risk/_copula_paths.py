@@ -1,0 +1,72 @@
+"""Paths of fitted AR(1)-GARCH(1,1) series whose noise is joined by a Gaussian copula."""
+
+import math
+from functools import cache
+
+import numpy as np
+from scipy.special import ndtr, stdtrit
+
+from roughtail._arguments import Array
+from roughtail.market_risk._garch_likelihood import compiled
+from roughtail.market_risk._garch_newton import cholesky
+
+# A normal draw beyond the table's last column has a chance of one in six billion.
+_SPACING, _COLUMNS, _TAILS = 0.025, 257, 129
+
+
+@cache
+def student_table() -> Array:
+    """log(t / z) for matching quantiles of Student's t and the normal, by 1/ν in [0, 1/2] and z.
+
+    Interpolating it is good to four digits, and hundreds of times as fast as the quantile itself.
+    """
+    z = np.maximum(_SPACING * np.arange(_COLUMNS), 1e-3)
+    tails = np.linspace(0, 0.5, _TAILS)[1:, None]
+    return np.vstack([np.zeros(_COLUMNS), np.log(-stdtrit(1 / tails, ndtr(-z)) / z)])
+
+
+@compiled
+def _stretches(tail: float, table: Array, out: Array) -> None:
+    """The factors that turn normal draws into Student's t with unit variance."""
+    position = 2 * tail * (len(table) - 1)
+    row = min(int(position), len(table) - 2)
+    for k in range(len(out)):
+        ratio = table[row, k] + (position - row) * (table[row + 1, k] - table[row, k])
+        out[k] = math.exp(ratio) * math.sqrt(1 - 2 * tail)
+
+
+@compiled
+def simulate(
+    fits: Array, correlations: Array, regressors: Array, on_levels: bool, table: Array, out: Array
+) -> None:
+    """Turn the normal draws in ``out``, shaped (origins, paths, steps, series), into changes."""
+    origins, paths, steps, series = out.shape
+    stretch, root = np.empty((series, _COLUMNS)), np.empty((series, series))
+    regressor, variance = np.empty(series), np.empty(series)
+    for k in range(origins):
+        fit = fits[k]
+        for i in range(series):
+            for j in range(i + 1):
+                # Shrunk by a hair, so that two copies of one series still have a factor.
+                root[i, j] = correlations[k, i, j] * (1 - 1e-8) if j < i else 1.0
+            if fit[i, 5] > 0:
+                _stretches(fit[i, 5], table, stretch[i])
+        cholesky(root)
+        for path in range(paths):
+            for i in range(series):
+                regressor[i], variance[i] = regressors[k, i], fit[i, 6]
+            for step in range(steps):
+                for i in range(series - 1, -1, -1):  # downwards, so the draws are read first
+                    z = 0.0
+                    for j in range(i + 1):
+                        z += root[i, j] * out[k, path, step, j]
+                    if fit[i, 5] > 0:
+                        position = min(abs(z) / _SPACING, _COLUMNS - 1.001)
+                        column = int(position)
+                        low = stretch[i, column]
+                        z *= low + (position - column) * (stretch[i, column + 1] - low)
+                    error = z * math.sqrt(variance[i])
+                    change = fit[i, 0] + fit[i, 1] * regressor[i] + error
+                    variance[i] = fit[i, 2] + fit[i, 3] * error**2 + fit[i, 4] * variance[i]
+                    regressor[i] = regressor[i] + change if on_levels else change
+                    out[k, path, step, i] = change

@@ -1,0 +1,40 @@
+"""Checks of what a classical model is asked for."""
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from roughtail._arguments import Array
+from roughtail.errors import InputError
+
+
+def as_levels(levels: ArrayLike) -> Array:
+    """Finite levels with shape (days, series). One series may come as a vector."""
+    try:
+        values = np.asarray(levels, dtype=float)
+    except (TypeError, ValueError):
+        raise InputError("levels must hold numbers only, with a column for each series.") from None
+    if values.ndim not in (1, 2) or 0 in values.shape:
+        raise InputError(f"levels must have shape (days, series); got {values.shape}.")
+    values = values.reshape(len(values), -1)
+    if not np.isfinite(values).all():
+        day, series = np.argwhere(~np.isfinite(values))[0]
+        raise InputError(
+            f"levels has a missing or infinite value in row {day}, column {series}. "
+            "Fill it, or drop the day."
+        )
+    return np.ascontiguousarray(values)
+
+
+def as_origins(origins: ArrayLike, days: int, lookback: int) -> NDArray[np.intp]:
+    """Rows of the levels that have ``lookback`` changes behind them."""
+    rows = np.asarray(origins)
+    if rows.ndim != 1 or not len(rows) or rows.dtype.kind not in "iu":
+        raise InputError("origins must list one or more row numbers of the levels.")
+    if rows.min() < lookback:
+        raise InputError(
+            f"The model needs {lookback} past changes, so origins must start at row {lookback} "
+            f"or later; got {rows.min()}."
+        )
+    if rows.max() >= days:
+        raise InputError(f"Origin {rows.max()} lies beyond the last row of the levels, {days - 1}.")
+    return rows.astype(np.intp)

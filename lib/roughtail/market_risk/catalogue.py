@@ -1,0 +1,65 @@
+"""The fourteen generators that Ericson et al. (2024) compare, by name."""
+
+from collections.abc import Callable
+from functools import partial
+from importlib import import_module
+from typing import Any
+
+from roughtail._arguments import check_choice
+from roughtail.errors import InputError
+from roughtail.market_risk.autoregressive import Autoregressive
+from roughtail.market_risk.garch import Garch
+from roughtail.market_risk.historical import FilteredHistorical, PlainHistorical
+from roughtail.market_risk.nelson_siegel import NelsonSiegel
+from roughtail.market_risk.protocol import Model
+
+#: Each name, and how tables spell it.
+LABELS = {
+    "phs": "PHS",
+    "fhs": "FHS",
+    "ar": "AR",
+    "ar-ret": "AR-RET",
+    "garch": "GARCH",
+    "garch-ret": "GARCH-RET",
+    "garcht-ret": "GARCHt-RET",
+    "ns-vs": "NS-VS",
+    "cgan-fc": "CGAN-FC",
+    "cgan-lstm": "CGAN-LSTM",
+    "cwgan": "CWGAN",
+    "sig": "SIG",
+    "vae": "VAE",
+    "diffusion": "DIFFUSION",
+}
+_CLASSICAL: dict[str, Callable[..., Model]] = {
+    "phs": PlainHistorical,
+    "fhs": FilteredHistorical,
+    "ar": partial(Autoregressive, on="levels"),
+    "ar-ret": Autoregressive,
+    "garch": partial(Garch, on="levels"),
+    "garch-ret": Garch,
+    "garcht-ret": partial(Garch, noise="t"),
+    "ns-vs": NelsonSiegel,
+}
+_NETWORKS = {
+    "cgan-fc": "CGANFC",
+    "cgan-lstm": "CGANLSTM",
+    "cwgan": "CWGAN",
+    "sig": "SignatureCWGAN",
+    "vae": "TimeVAE",
+    "diffusion": "Diffusion",
+}
+#: The names of the models that need no torch, and of those that do.
+CLASSICAL, NETWORKS = tuple(_CLASSICAL), tuple(_NETWORKS)
+
+
+def model(name: str, **settings: Any) -> Model:
+    """The model of that name in `LABELS`, with any settings that its class takes.
+
+    ``"ns-vs"`` needs ``maturities``.
+    """
+    check_choice("model", name, LABELS)
+    if name in _NETWORKS:
+        return getattr(import_module("roughtail.market_risk.neural"), _NETWORKS[name])(**settings)
+    if name == "ns-vs" and "maturities" not in settings:
+        raise InputError("ns-vs needs `maturities`: that of each series, in years.")
+    return _CLASSICAL[name](**settings)

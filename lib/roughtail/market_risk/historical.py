@@ -1,0 +1,102 @@
+"""Historical simulation: the coming days are drawn from the recent past."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.signal import lfilter
+
+from roughtail._arguments import Array, Seed, check_between, check_count
+from roughtail.market_risk._requests import as_levels, as_origins
+
+
+@dataclass(frozen=True)
+class PlainHistorical:
+    """Each of the last ``window`` days is one scenario for tomorrow.
+
+    A scenario's later steps replay the days before it, backwards, and start again from the origin
+    if the history runs out. Asked for ``window`` paths, the model gives each scenario once, the
+    most recent first. Fewer paths are a random choice, and more repeat the scenarios evenly.
+
+    Parameters
+    ----------
+    window
+        The number of past changes to draw from.
+    """
+
+    window: int = 251
+
+    def __post_init__(self) -> None:
+        check_count("window", self.window, 2)
+
+    @property
+    def lookback(self) -> int:
+        return self.window
+
+    @property
+    def scenarios(self) -> int:
+        """The number of paths that gives the whole forecast, with no sampling error."""
+        return self.window
+
+    def fit(
+        self, levels: Array, origins: NDArray[np.intp] | None = None, *, rng: Seed = None
+    ) -> Self:
+        """There is nothing to learn in advance."""
+        return self
+
+    def sample(
+        self, levels: Array, origins: NDArray[np.intp], *, steps: int, paths: int, rng: Seed = None
+    ) -> Array:
+        """Daily changes after each origin, shaped (origins, paths, steps, series)."""
+        check_count("steps", steps)
+        check_count("paths", paths)
+        levels = as_levels(levels)
+        origins = as_origins(origins, len(levels), self.lookback)
+        pool, scale = self._filter(np.diff(levels, axis=0))
+        generator = np.random.default_rng(rng)
+        rounds, rest = divmod(paths, self.window)
+        ages = np.arange(paths) % self.window
+        out = np.empty((len(origins), paths, steps, levels.shape[1]))
+        for forecast, origin in zip(out, origins, strict=True):
+            if rest:
+                ages[rounds * self.window :] = generator.permutation(self.window)[:rest]
+            rows = origin - 1 - ages[:, None] - np.arange(steps)
+            pool[:origin].take(rows, axis=0, out=forecast, mode="wrap")
+            forecast *= scale[origin]
+        return out
+
+    def _filter(self, changes: Array) -> tuple[Array, Array]:
+        """The pool of scenarios, and the factor that they get at each origin."""
+        return changes, np.ones(len(changes) + 1)
+
+
+@dataclass(frozen=True)
+class FilteredHistorical(PlainHistorical):
+    """Historical simulation with each past change rescaled to today's volatility.
+
+    The variance is an exponentially weighted average of squared changes, which starts from their
+    mean over the first window. Its forecast is the same for every later day.
+
+    Parameters
+    ----------
+    window
+        The number of past changes to draw from.
+    decay
+        The weight of yesterday's variance in today's.
+    """
+
+    decay: float = 0.94
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        check_between("decay", self.decay, 0, 1)
+
+    def _filter(self, changes: Array) -> tuple[Array, Array]:
+        squares = changes**2
+        first = squares[: self.window].mean(axis=0, keepdims=True)
+        later, _ = lfilter([1 - self.decay], [1, -self.decay], squares, 0, self.decay * first)
+        volatility = np.sqrt(np.vstack([first, later]))
+        # A series' first move has no volatility to be measured by, and counts as a typical one.
+        before = volatility[:-1]
+        return np.divide(changes, before, out=np.sign(changes), where=before > 0), volatility
