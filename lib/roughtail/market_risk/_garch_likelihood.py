@@ -7,7 +7,6 @@ freedom, or 0 for normal noise. So α + β ≤ 1 and every other constraint is a
 
 import math
 
-import numpy as np
 from numba import njit
 
 from roughtail._arguments import Array
@@ -98,7 +97,7 @@ def _variance_slopes(alpha: float, beta: float, x: Array, backcast: float, work:
 
 @_recursion
 def _discount(values: Array, beta: float, out: Array) -> None:
-    """Set ``out[t]`` to the sum of the values after t, each discounted by β for every day's wait."""
+    """Set ``out[t]`` to the sum of the values after t, discounted by β for each day between."""
     total = 0.0
     for t in range(len(values) - 1, -1, -1):
         out[t] = total

@@ -28,7 +28,16 @@ FIELDS = (
 #: of this, and followed from day to day in between.
 SEARCH_EVERY = 16
 # The (ω, α, γ) from which a search starts.
-_STARTS = np.array([[0.05, 0.1, 0.94], [0.5, 0.3, 0.3], [0.005, 0.015, 0.995], [0.001, 0.0, 0.999]])
+_STARTS = np.array(
+    [
+        [0.05, 0.1, 0.94],
+        [0.5, 0.3, 0.3],
+        [0.95, 0.03, 0.0],
+        [0.005, 0.015, 0.995],
+        [0.003, 0.0, 0.995],
+        [0.0003, 0.0, 1.0],
+    ]
+)
 # A new day that moves the log-likelihood by this much may have raised a new peak.
 _SURPRISE = 0.5
 _PEAKS = 6
