@@ -5,7 +5,10 @@ from types import ModuleType
 
 from roughtail.errors import MissingPackageError
 
-_PINS = {"torch": "torch==2.13.0"}  # other versions bring several GB of GPU libraries
+_PINS = {
+    "torch": "torch==2.13.0",  # other versions bring several GB of GPU libraries
+    "umap": "umap-learn",
+}
 
 
 def require(package: str, purpose: str) -> ModuleType:

@@ -120,5 +120,5 @@ def autocorrelation_table(real: Array, synthetic: Array, names: Sequence[Hashabl
     return _frame(rows, ["kind", "lag", "series"])
 
 
-def _frame(rows: Mapping, levels: list[str]) -> pd.DataFrame:  # type: ignore[type-arg]
+def _frame(rows: Mapping, levels: list[str]) -> pd.DataFrame:
     return pd.DataFrame(list(rows.values()), pd.MultiIndex.from_tuples(rows, names=levels))

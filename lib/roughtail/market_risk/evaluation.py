@@ -5,11 +5,13 @@ from functools import cached_property
 
 import numpy as np
 import pandas as pd
+from matplotlib.axes import Axes
 from numpy.typing import ArrayLike, NDArray
 
-from roughtail._arguments import Array, Seed, as_series, check_count
+from roughtail._arguments import Array, Seed, as_series, check_choice, check_count
 from roughtail.errors import InputError
 from roughtail.market_risk import distances, uniformity
+from roughtail.market_risk.plots import plot_envelope
 from roughtail.market_risk.protocol import Forecaster, Model
 from roughtail.market_risk.windows import Split, changes_after, split_windows
 
@@ -103,6 +105,15 @@ class Evaluation:
         """The scores, and the numbers of windows behind them."""
         scores = ", ".join(f"{name} {value:.3f}" for name, value in self.scores.items())
         return f"{scores} ({len(self.real):,} test windows, {len(self.u_values):,} backtest days)"
+
+    def plot(self, series: str | None = None, ax: Axes | None = None) -> Axes:
+        """One series' daily changes within the forecasts' envelope. By default, the first."""
+        series = self.series[0] if series is None else str(series)
+        check_choice("series", series, self.series)
+        ax = plot_envelope(self.envelope.xs(series, axis=1, level="series"), ax)
+        ax.set(title=series)
+        ax.legend(ncols=3, markerscale=4)
+        return ax
 
     def __repr__(self) -> str:
         return f"Evaluation: {self.summary()}"

@@ -1,0 +1,44 @@
+"""The scores of one generator, and all fourteen generators on one yield curve."""
+
+import re
+import subprocess
+import sys
+import time
+from collections.abc import Iterator
+from importlib.util import find_spec
+from pathlib import Path
+
+from timing import duration, race, verdict
+
+from roughtail.market_risk import LABELS, PlainHistorical, evaluate
+from roughtail.reproduction.ranking_studies import SIZE, contest
+from roughtail.reproduction.risk_data import dataset
+
+# Table 9 of Ericson et al. (2024), from a server with 80 cores and a V100.
+PAPER_SCORES, PAPER_ALL = 7 * 60, 581 * 60
+
+
+def rows() -> Iterator[list[str]]:
+    levels = dataset("usdyc1")
+    seconds = race({"ours": lambda: evaluate(PlainHistorical(), levels, rng=1).scores}, 5)["ours"]
+    task = "One model's scores: 3,021 days, 251 ten-day paths, 9 tenors, sampling included"
+    ratio = f"{PAPER_SCORES / seconds:.0f}×"
+    yield [task, duration(seconds), "the paper: 7 min", ratio, verdict("≤ 2 s", seconds <= 2)]
+
+    task = "All fourteen models on that curve: training, sampling and scores"
+    if find_spec("torch") is None:
+        yield [task, "not run: torch is not installed", "", "", ""]
+        return
+    # In a process of its own, so that the peak of memory is this task's.
+    began = time.perf_counter()
+    peak = int(subprocess.check_output([sys.executable, __file__])) / 1024
+    seconds = time.perf_counter() - began
+    times = [f"{seconds / 60:.1f} min", "the paper, with a GPU and longer training: 581 min"]
+    yield [task, *times, f"{PAPER_ALL / seconds:.0f}×", verdict("≤ 20 min", seconds <= 1200)]
+    yield ["The same, peak memory", f"{peak:.0f} MB", "", "", verdict("≤ 4 GB", peak <= 4000)]
+
+
+if __name__ == "__main__":
+    for name in LABELS:
+        contest(None, data="usdyc1", seed=1, model=name, **SIZE)
+    print(re.findall(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())[0])

@@ -1,0 +1,58 @@
+"""Real and synthetic windows as points in a plane."""
+
+import numpy as np
+import pandas as pd
+from scipy.spatial import KDTree
+
+from roughtail._arguments import Array, Seed, check_choice, check_count
+from roughtail._optional import require
+from roughtail.errors import InputError
+
+_LEAST_WINDOWS = 16  # t-SNE and UMAP look at 30 and 15 neighbours
+
+
+def embed(real: Array, synthetic: Array, method: str = "pca", *, rng: Seed = None) -> pd.DataFrame:
+    """Map each window, with its series scaled by their real deviations, to two coordinates.
+
+    Parameters
+    ----------
+    real, synthetic : array
+        Daily changes, shaped (windows, days, series).
+    method : {"pca", "tsne", "umap"}
+        The principal components are those of the real windows. t-SNE and UMAP lay out both samples
+        at once, and the layout changes with the processor. UMAP needs ``umap-learn``.
+
+    Returns
+    -------
+    DataFrame
+        ``sample``, which is ``"real"`` or ``"synthetic"``, ``x`` and ``y``.
+    """
+    from sklearn.decomposition import PCA
+    from sklearn.manifold import TSNE
+
+    check_choice("method", method, ("pca", "tsne", "umap"))
+    if real.ndim != 3 or real.shape[1:] != synthetic.shape[1:]:
+        raise InputError(
+            "real and synthetic must be (windows, days, series), with the same days and series; "
+            f"got {real.shape} and {synthetic.shape}."
+        )
+    check_count("The number of windows", min(len(real), len(synthetic)), _LEAST_WINDOWS)
+    scale = real.std(axis=(0, 1))
+    both = np.concatenate([real, synthetic]) / np.where(scale > 0, scale, 1)
+    both = both.reshape(len(both), -1)
+    seed = int(np.random.default_rng(rng).integers(2**31))
+    if method == "pca":
+        points = PCA(2, svd_solver="full").fit(both[: len(real)]).transform(both)
+    elif method == "tsne":
+        points = TSNE(2, random_state=seed).fit_transform(both)
+    else:
+        points = require("umap", "UMAP").UMAP(random_state=seed, n_jobs=1).fit_transform(both)
+    labels = np.repeat(["real", "synthetic"], [len(real), len(synthetic)])
+    return pd.DataFrame({"sample": labels, "x": points[:, 0], "y": points[:, 1]})
+
+
+def covered(points: pd.DataFrame, neighbours: int = 10) -> float:
+    """The share of real points of :func:`embed` with a synthetic one among their neighbours."""
+    plane, real = points[["x", "y"]].to_numpy(), (points["sample"] == "real").to_numpy()
+    nearest = KDTree(plane).query(plane[real], k=neighbours + 1)[1]  # the first is itself
+    return float((~real[nearest]).any(axis=1).mean())
