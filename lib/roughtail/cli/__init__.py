@@ -12,12 +12,12 @@ from collections.abc import Sequence
 from typing import NoReturn
 
 from roughtail import __version__
-from roughtail.cli import _allocate, _fia, _hurst, _reserve, _validate
+from roughtail.cli import _allocate, _backtest, _fia, _hurst, _reserve, _validate
 from roughtail.errors import InputError
 
 __all__ = ["main"]
 
-_COMMANDS = [_hurst, _validate, _reserve, _allocate, _fia]
+_COMMANDS = [_hurst, _validate, _reserve, _allocate, _fia, _backtest]
 
 
 class _Parser(argparse.ArgumentParser):

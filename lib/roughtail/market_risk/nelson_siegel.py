@@ -80,6 +80,11 @@ class CurveForecaster:
     dynamics: Forecaster
 
     @property
+    def rolling(self) -> bool:
+        """Whether the factors' model refits itself every day."""
+        return getattr(self.dynamics, "rolling", False)
+
+    @property
     def failed_fits(self) -> int:
         """The failures among the factors' fits."""
         return getattr(self.dynamics, "failed_fits", 0)

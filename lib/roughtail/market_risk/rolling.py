@@ -34,6 +34,8 @@ class RollingForecaster:
     raise a `ConvergenceWarning`, and are counted in `failed_fits`.
     """
 
+    rolling = True
+
     def __init__(
         self,
         window: int,

@@ -1,0 +1,116 @@
+"""Tests of a value at risk and of an expected shortfall, against what happened."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from scipy import fft
+from scipy.special import bdtr, chdtrc, xlogy
+
+from roughtail._arguments import check_between
+from roughtail.errors import InputError
+
+#: The Basel Committee counts breaches over this many days.
+BASEL_DAYS = 250
+_LATTICE = 200  # points on which a breach's depth is laid, to add the depths up exactly
+
+
+@dataclass(frozen=True)
+class CoverageTest:
+    """A test's statistic, and the chance of one as extreme if the forecasts are right."""
+
+    statistic: float
+    p_value: float
+
+
+def kupiec(breaches: ArrayLike, level: float) -> CoverageTest:
+    """Kupiec's (1995) likelihood ratio test of the number of breaches, too many or too few.
+
+    Parameters
+    ----------
+    breaches
+        For each day, whether the loss exceeded the value at risk.
+    level
+        The level of the value at risk, such as 0.99.
+
+    Examples
+    --------
+    >>> round(kupiec([True] * 7 + [False] * 243, 0.99).p_value, 3)
+    0.019
+    """
+    check_between("level", level, 0, 1)
+    hits = _as_breaches(breaches)
+    counts = np.bincount(hits, minlength=2)
+    return _ratio_test(counts, len(hits) * np.array([level, 1 - level]))
+
+
+def christoffersen(breaches: ArrayLike) -> CoverageTest:
+    """Christoffersen's (1998) test that a breach does not change the chance of one the next day."""
+    hits = _as_breaches(breaches)
+    pairs = np.bincount(2 * hits[:-1] + hits[1:], minlength=4).reshape(2, 2)
+    return _ratio_test(pairs, np.outer(pairs.sum(axis=1), pairs.sum(axis=0)) / pairs.sum())
+
+
+def conditional_coverage(breaches: ArrayLike, level: float) -> CoverageTest:
+    """Christoffersen's joint test of the breaches' number and their independence."""
+    statistic = kupiec(breaches, level).statistic + christoffersen(breaches).statistic
+    return CoverageTest(statistic, float(chdtrc(2, statistic)))
+
+
+def traffic_light(breaches: ArrayLike, level: float) -> str:
+    """The Basel zone of these days: ``"green"``, ``"yellow"`` or ``"red"``.
+
+    Yellow begins where a right model has a 95% chance of that many breaches or fewer, and red at
+    99.99%. For 250 days at 99%, they begin at 5 and at 10.
+    """
+    check_between("level", level, 0, 1)
+    hits = _as_breaches(breaches)
+    chance = bdtr(hits.sum(), len(hits), 1 - level) if hits.any() else 0.0
+    return "green" if chance < 0.95 else "yellow" if chance < 0.9999 else "red"
+
+
+def shortfall_test(u_values: ArrayLike, level: float) -> CoverageTest:
+    """The unconditional backtest of expected shortfall of Du and Escanciano (2017).
+
+    Expected shortfall averages the values at risk beyond ``level``. So each day counts the share
+    of those that it breached, and a deep breach weighs more than a slight one. The statistic is
+    the total in standard errors from its mean: positive if the risk was understated. The p-value
+    is two-sided, and comes from the total's exact law, since few days are in the tail.
+
+    Parameters
+    ----------
+    u_values
+        For each day, the forecast's probability of a loss smaller than the one that happened.
+    level
+        The level of the expected shortfall, such as 0.975.
+    """
+    check_between("level", level, 0, 1)
+    u = np.asarray(u_values, dtype=float)
+    if u.ndim != 1 or len(u) < 2 or not np.all((u >= 0) & (u <= 1)):
+        raise InputError("u_values must list two or more probabilities, one for each day.")
+    days, tail = len(u), 1 - level
+    total = float(np.maximum(u - level, 0).sum() / tail)
+    mean, deviation = days * tail / 2, math.sqrt(days * tail * (1 / 3 - tail / 4))
+    # One day's law: nothing with probability `level`, and else uniform, by the trapezoidal rule.
+    one_day = np.full(_LATTICE + 1, tail / _LATTICE)
+    one_day[[0, -1]] /= 2
+    one_day[0] += level
+    size = fft.next_fast_len(int(_LATTICE * (mean + 12 * deviation + 12)), real=True)
+    law = fft.irfft(fft.rfft(one_day, size) ** days, size)
+    seen = round(total * _LATTICE)
+    smaller_tail = max(min(law[: seen + 1].sum(), law[seen:].sum()), 0.0)
+    return CoverageTest((total - mean) / deviation, min(round(float(2 * smaller_tail), 10), 1.0))
+
+
+def _as_breaches(breaches: ArrayLike) -> NDArray[np.intp]:
+    hits = np.asarray(breaches)
+    if hits.ndim != 1 or len(hits) < 2 or not np.isin(hits, (0, 1)).all():
+        raise InputError("breaches must hold True or False for each day, and two days or more.")
+    return hits.astype(np.intp)
+
+
+def _ratio_test(counts: NDArray[np.intp], expected: NDArray[np.floating]) -> CoverageTest:
+    """The likelihood ratio of counts against their expectations, with one degree of freedom."""
+    statistic = max(2 * float(np.sum(xlogy(counts, counts) - xlogy(counts, expected))), 0.0)
+    return CoverageTest(statistic, float(chdtrc(1, statistic)))

@@ -1,0 +1,171 @@
+"""One model's forecasts, day by day, set against what happened."""
+
+from dataclasses import dataclass, fields, replace
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike, NDArray
+
+from roughtail._arguments import Array, Seed, check_between, check_choice, check_count
+from roughtail.market_risk import coverage
+from roughtail.market_risk._requests import as_levels, as_origins
+from roughtail.market_risk.protocol import Forecaster
+from roughtail.market_risk.scores import crps, energy_score, pinball_loss
+from roughtail.market_risk.walk_forward import draw
+
+#: Which move is a loss: a price's fall, or a yield's rise.
+LOSSES = ("fall", "rise")
+_BLOCK = 2_000_000  # numbers drawn at a time
+# Quoted yields often tie with a past change, and rounding must not decide whether that is a breach.
+_TIE = 1e-8
+
+
+@dataclass(frozen=True, eq=False)
+class Forecasts:
+    """What `assess` keeps. The arrays have a row for each origin, and a column for each series.
+
+    Attributes
+    ----------
+    outcomes
+        The change over the horizon.
+    low, high
+        The forecast's quantiles at ``1 - level`` and at ``level``.
+    low_mean, high_mean
+        Its means beyond them.
+    u_values
+        Its probability of a change below the outcome, with ties shared.
+    crps
+        In each series' own units.
+    energy
+        One column, for all the series in units of ``scale``.
+    scale : tuple of float
+        Each series' root mean squared daily change before the first origin.
+    """
+
+    origins: NDArray[np.intp]
+    outcomes: Array
+    low: Array
+    high: Array
+    low_mean: Array
+    high_mean: Array
+    u_values: Array
+    crps: Array
+    energy: Array
+    scale: tuple[float, ...]
+    level: float
+
+    def __getitem__(self, rows: slice | NDArray[np.bool_]) -> "Forecasts":
+        """The same for some of the origins."""
+        parts = {field.name: getattr(self, field.name) for field in fields(self)}
+        return replace(self, **{k: v[rows] for k, v in parts.items() if isinstance(v, np.ndarray)})
+
+    def daily(self, series: int, loss: str = "fall") -> pd.DataFrame:
+        """One series' ``loss``, ``var``, ``shortfall``, ``u_value`` and ``breach``, by origin."""
+        check_choice("loss", loss, LOSSES)
+        if loss == "rise":
+            parts = self.outcomes, self.high, self.high_mean, self.u_values
+        else:
+            parts = -self.outcomes, -self.low, -self.low_mean, 1 - self.u_values
+        names = ("loss", "var", "shortfall", "u_value")
+        days = pd.DataFrame({k: v[:, series] + 0.0 for k, v in zip(names, parts, strict=True)})
+        days["breach"] = days["loss"] > days["var"] + _TIE * self.scale[series]
+        return days.set_axis(pd.Index(self.origins, name="origin"))
+
+    def losses(self, loss: str = "fall") -> pd.DataFrame:
+        """Each origin's ``crps``, ``energy`` and ``pinball``, over all series in units of scale."""
+        pinball = (self._pinball(loss) / self.scale).mean(axis=1)
+        scores = {"crps": (self.crps / self.scale).mean(axis=1), "energy": self.energy}
+        return pd.DataFrame(scores | {"pinball": pinball}, pd.Index(self.origins, name="origin"))
+
+    def coverage(self, loss: str = "fall") -> pd.DataFrame:
+        """The breaches and their tests, with a row for each series. See `Backtest.rows`."""
+        rows, pinball = [], self._pinball(loss).mean(axis=0)
+        for series in range(self.outcomes.shape[1]):
+            days = self.daily(series, loss)
+            hits = days["breach"].to_numpy()
+            recent, foreseen = hits[-coverage.BASEL_DAYS :], days["shortfall"][hits].sum()
+            rows.append(
+                {
+                    "days": len(hits),
+                    "breaches": int(hits.sum()),
+                    "expected": round(len(hits) * (1 - self.level), 9),
+                    "rate": hits.mean(),
+                    "kupiec": coverage.kupiec(hits, self.level).p_value,
+                    "christoffersen": coverage.christoffersen(hits).p_value,
+                    "conditional_coverage": coverage.conditional_coverage(hits, self.level).p_value,
+                    "shortfall": coverage.shortfall_test(days["u_value"], self.level).p_value,
+                    "severity": days["loss"][hits].sum() / foreseen if foreseen > 0 else np.nan,
+                    "recent_breaches": int(recent.sum()),
+                    "zone": coverage.traffic_light(recent, self.level),
+                    "mean_var": days["var"].mean(),
+                    "crps": self.crps[:, series].mean(),
+                    "pinball": pinball[series],
+                }
+            )
+        return pd.DataFrame(rows)
+
+    def _pinball(self, loss: str) -> Array:
+        check_choice("loss", loss, LOSSES)
+        if loss == "rise":
+            return pinball_loss(self.high, self.outcomes, self.level)
+        return pinball_loss(self.low, self.outcomes, 1 - self.level)
+
+
+def assess(
+    forecaster: Forecaster,
+    levels: ArrayLike,
+    origins: ArrayLike,
+    *,
+    level: float = 0.99,
+    horizon: int = 1,
+    paths: int = 2000,
+    rng: Seed = None,
+) -> Forecasts:
+    """Forecast the change over ``horizon`` days from each origin, and score it.
+
+    A forecaster with a number of ``scenarios``, as historical simulation has, is asked for just
+    those and not for ``paths``. Of n paths, the k-th lowest is the quantile at k / (n + 1), which is
+    the chance that one more falls below it.
+    """
+    check_between("level", level, 0.5, 1)
+    check_count("horizon", horizon)
+    check_count("paths", paths, 2)
+    history, generator = as_levels(levels), np.random.default_rng(rng)
+    rows = as_origins(origins, len(history) - horizon, 1)
+    scenarios = getattr(forecaster, "scenarios", None)
+    paths, exact, scale = scenarios or paths, bool(scenarios), _scale(history, rows.min())
+    together, parts = max(_BLOCK // (paths * horizon * history.shape[1]), 1), []
+    for block in np.split(rows, range(together, len(rows), together)):
+        totals = draw(forecaster, history, block, horizon, paths, generator).sum(axis=2)
+        outcomes = history[block + horizon] - history[block]
+        ordered = np.sort(totals.transpose(0, 2, 1).copy())
+        errors, tie = ordered - outcomes[..., None], _TIE * scale[:, None]
+        ranks = ((errors < -tie).sum(axis=2) + (errors <= tie).sum(axis=2) + 1) / 2
+        low, low_mean = _tail(ordered, 1 - level)
+        high, high_mean = _tail(ordered[..., ::-1], 1 - level)
+        scores = (
+            crps(ordered.transpose(0, 2, 1), outcomes, exact=exact),
+            energy_score(totals / scale, outcomes / scale, exact=exact),
+        )
+        parts.append(
+            (block, outcomes, low, high, low_mean, high_mean, ranks / (paths + 1), *scores)
+        )
+    names = [field.name for field in fields(Forecasts)]
+    arrays = dict(zip(names, map(np.concatenate, zip(*parts, strict=True)), strict=False))
+    return Forecasts(**arrays, scale=tuple(scale.tolist()), level=level)
+
+
+def _scale(levels: Array, origin: int) -> Array:
+    """A series that has not moved by the origin is measured over its whole length."""
+    squares = np.diff(levels, axis=0) ** 2
+    early, whole = squares[:origin].mean(axis=0), squares.mean(axis=0)
+    return np.sqrt(np.where(early > 0, early, np.where(whole > 0, whole, 1.0)))
+
+
+def _tail(ordered: Array, share: float) -> tuple[Array, Array]:
+    """The quantile that cuts off the first ``share`` of sorted values, and their mean."""
+    paths = ordered.shape[-1]
+    whole, part = divmod(max(share * (paths + 1) - 1, 0), 1)
+    quantile = (1 - part) * ordered[..., int(whole)] + part * ordered[..., int(whole) + 1]
+    weights = np.clip(share * paths - np.arange(int(share * paths) + 1), 0, 1)
+    return quantile, ordered[..., : len(weights)] @ weights / weights.sum()

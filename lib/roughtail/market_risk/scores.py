@@ -1,0 +1,82 @@
+"""Proper scores: on average, no forecast scores lower than the true law."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.spatial.distance import pdist
+
+from roughtail._arguments import Array, check_between
+from roughtail.errors import InputError
+
+# Each path is paired with this many others. All pairs would cost far more, and gain little.
+_PARTNERS = 4
+
+
+def crps(samples: ArrayLike, outcomes: ArrayLike, *, exact: bool = False) -> Array:
+    """The continuous ranked probability score, E|X - y| - E|X - X'| / 2, in the units of the data.
+
+    Parameters
+    ----------
+    samples : array, shape (days, paths) or (days, paths, series)
+    outcomes : array, shape (days,) or (days, series)
+    exact
+        Whether the samples are the forecast itself, as in historical simulation. By default they
+        are independent draws from it, and the score is unbiased however few they are.
+
+    Examples
+    --------
+    >>> crps([[0.0, 2.0]], [1.0], exact=True)
+    array([0.5])
+    """
+    draws, outcomes = _matched(samples, outcomes)
+    n = draws.shape[1]
+    ordered = np.sort(np.moveaxis(draws, 1, -1))
+    spread = ordered @ (2 * np.arange(n) - n + 1.0) / (n * (n if exact else n - 1))
+    return np.abs(ordered - outcomes[..., None]).mean(axis=-1) - spread
+
+
+def energy_score(samples: ArrayLike, outcomes: ArrayLike, *, exact: bool = False) -> Array:
+    """The CRPS of several series at once, with Euclidean distances. One number for each day.
+
+    Parameters
+    ----------
+    samples : array, shape (days, paths, series)
+    outcomes : array, shape (days, series)
+    exact
+        As for `crps`.
+    """
+    draws, outcomes = _matched(samples, outcomes)
+    days, n = draws.shape[:2]
+    draws = draws.reshape(days, n, -1)
+    if exact:
+        spread = np.array([pdist(day).sum() for day in draws]) / n**2
+    else:
+        # Shuffled once and for all, in case the draws come sorted.
+        mixed = draws[:, np.random.default_rng(0).permutation(n)]
+        lags = range(1, min(_PARTNERS + 1, n))
+        spread = np.mean([_mean_length(mixed[:, k:] - mixed[:, :-k]) for k in lags], axis=0) / 2
+    return _mean_length(draws - outcomes.reshape(days, 1, -1)) - spread
+
+
+def pinball_loss(quantiles: ArrayLike, outcomes: ArrayLike, probability: float) -> Array:
+    """The score of a forecast of one quantile, such as a value at risk.
+
+    >>> pinball_loss([2.0, 2.0], [1.0, 3.0], 0.99).round(2)
+    array([0.01, 0.99])
+    """
+    check_between("probability", probability, 0, 1)
+    excess = np.asarray(outcomes, dtype=float) - np.asarray(quantiles, dtype=float)
+    return excess * (probability - (excess < 0))
+
+
+def _mean_length(vectors: Array) -> Array:
+    return np.sqrt(np.einsum("dps,dps->dp", vectors, vectors)).mean(axis=1)
+
+
+def _matched(samples: ArrayLike, outcomes: ArrayLike) -> tuple[Array, Array]:
+    draws, seen = np.asarray(samples, dtype=float), np.asarray(outcomes, dtype=float)
+    if draws.ndim not in (2, 3) or draws.shape[1] < 2 or draws[:, 0].shape != seen.shape:
+        raise InputError(
+            "samples must have shape (days, paths, series), with two paths or more, and outcomes "
+            f"(days, series); got {draws.shape} and {seen.shape}."
+        )
+    return draws, seen

@@ -1,0 +1,104 @@
+"""Fitting in time order, so that no forecast comes from a model that has seen its outcome."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from roughtail._arguments import Array, Seed
+from roughtail.errors import InputError
+from roughtail.market_risk._requests import as_levels, as_origins
+from roughtail.market_risk.protocol import Forecaster, Model
+
+
+@dataclass(frozen=True)
+class WalkForward:
+    """Several fits of one model. Each origin gets the latest that was made by then.
+
+    Attributes
+    ----------
+    cuts
+        The last row that each fit saw, in rising order.
+    fits
+        The forecasters.
+    """
+
+    cuts: tuple[int, ...]
+    fits: tuple[Forecaster, ...]
+
+    @property
+    def scenarios(self) -> int | None:
+        """The number of paths that is the whole forecast, if the model has such a number."""
+        return getattr(self.fits[0], "scenarios", None)
+
+    @property
+    def failed_fits(self) -> int:
+        """The failed daily refits, if the model makes any."""
+        return sum(getattr(fit, "failed_fits", 0) for fit in self.fits)
+
+    def sample(
+        self, levels: Array, origins: NDArray[np.intp], *, steps: int, paths: int, rng: Seed = None
+    ) -> Array:
+        """Daily changes after each origin, shaped (origins, paths, steps, series)."""
+        levels, generator = as_levels(levels), np.random.default_rng(rng)
+        origins = as_origins(origins, len(levels), self.cuts[0])
+        stages = np.searchsorted(self.cuts, origins, side="right") - 1
+        out = np.empty((len(origins), paths, steps, levels.shape[1]))
+        for stage in np.unique(stages):
+            own = stages == stage
+            out[own] = draw(self.fits[stage], levels, origins[own], steps, paths, generator)
+        return out
+
+
+def walk_forward(
+    model: Model, levels: Array, cuts: Sequence[int], *, rng: Seed = None
+) -> WalkForward:
+    """Fit ``model`` to the rows up to each of ``cuts``. It is never shown the later ones."""
+    levels, generator = as_levels(levels), np.random.default_rng(rng)
+    rows = np.unique(as_origins(cuts, len(levels), model.lookback)).tolist()
+    fits: dict[int, Forecaster] = {}
+    for cut in rows:
+        fits[cut] = model.fit(levels[: cut + 1].copy(), rng=generator)
+        if getattr(fits[cut], "rolling", False):  # it refits itself, so one serves every origin
+            break
+    return WalkForward(tuple(fits), tuple(fits.values()))
+
+
+def draw(
+    forecaster: Forecaster,
+    levels: Array,
+    origins: NDArray[np.intp],
+    steps: int,
+    paths: int,
+    rng: np.random.Generator,
+) -> Array:
+    """Call ``sample``, and hold the answer to the protocol: the model may be anyone's."""
+    changes = forecaster.sample(levels.copy(), origins.copy(), steps=steps, paths=paths, rng=rng)
+    changes = np.asarray(changes, dtype=float)
+    shape = (len(origins), paths, steps, levels.shape[1])
+    if changes.shape != shape:
+        raise InputError(
+            f"`sample` must return (origins, paths, steps, series), here {shape}; got "
+            f"{changes.shape}."
+        )
+    if not np.isfinite(changes).all():
+        origin = origins[np.argwhere(~np.isfinite(changes))[0, 0]]
+        raise InputError(f"The forecast from row {origin} has missing or infinite values.")
+    return changes
+
+
+def looks_ahead(forecaster: Forecaster, levels: Array, origin: int) -> bool:
+    """Whether the forecast from ``origin`` moves when the later rows are changed.
+
+    A forecaster that does not repeat its draws for the same seed cannot be told, and passes.
+    """
+    other = levels.copy()
+    shocks = np.random.default_rng(0).standard_normal(other[origin + 1 :].shape)
+    other[origin + 1 :] *= np.exp(shocks / 10)  # which keeps a positive series positive
+    paths = getattr(forecaster, "scenarios", None) or 20
+    changed, first, again = (
+        draw(forecaster, history, np.array([origin]), 1, paths, np.random.default_rng(0))
+        for history in (other, levels, levels)
+    )
+    return np.array_equal(first, again) and np.abs(changed - first).max() > 1e-6 * abs(first).max()

@@ -1,0 +1,104 @@
+"""Our ranking of the market-risk generators: in time order, and by proper scores."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from roughtail._arguments import Array
+from roughtail.market_risk import catalogue
+from roughtail.market_risk.confidence_set import model_confidence_set
+from roughtail.market_risk.coverage import BASEL_DAYS, traffic_light
+from roughtail.market_risk.forecasts import LOSSES, Forecasts, assess
+from roughtail.market_risk.protocol import Forecaster, Model
+from roughtail.market_risk.walk_forward import walk_forward
+from roughtail.market_risk.windows import changes_after
+from roughtail.validation import signature_test
+
+LABELS = catalogue.LABELS | {"true": "True process"}
+SCORES = {"crps": "CRPS", "energy": "Energy", "pinball": "Pinball", "crps_ten": "CRPS, ten days"}
+#: Scores are stored as means over this many days, a month of trading.
+MONTH = 20
+_TEN = 10
+_PATHS_PER_ORIGIN = 20
+
+
+def contest(
+    rng: np.random.Generator,
+    model: Model,
+    levels: Array,
+    cuts: Sequence[int],
+    paths: int,
+    draws: int,
+) -> pd.DataFrame:
+    """Fit at each of ``cuts``, and test on every day after the first.
+
+    The rows are of three kinds: a ``month``'s mean scores, the ``coverage`` of one tail of one
+    series, and a ``signature`` test.
+    """
+    fitted = walk_forward(model, levels, cuts, rng=rng)
+    origins = np.arange(cuts[0], len(levels) - 1)
+    origins = origins[: len(origins) // MONTH * MONTH]
+    daily = assess(fitted, levels, origins, paths=paths, rng=rng)
+    ten = assess(fitted, levels, origins[::_TEN], horizon=_TEN, paths=paths, rng=rng)
+    scores = (daily.losses("fall") + daily.losses("rise")) / 2
+    scores["crps_ten"] = ten.losses()["crps"]
+    if len(fitted.fits) > 1:
+        # The last fit was trained on these days, as in the paper's own backtest.
+        seen = assess(
+            fitted.fits[-1], levels, origins[origins < cuts[-1]], paths=paths // 4, rng=rng
+        )
+        scores["crps_seen"] = seen.losses()["crps"]
+    parts = {
+        "month": scores.groupby(np.arange(len(origins)) // MONTH).mean().reset_index(names="month"),
+        "coverage": _coverage(daily).assign(failed_fits=fitted.failed_fits),
+        "signature": _signatures(rng, fitted, levels, ten.origins, draws),
+    }
+    return pd.concat(parts, names=["part"]).reset_index("part").reset_index(drop=True)
+
+
+def _coverage(daily: Forecasts) -> pd.DataFrame:
+    tables = []
+    for loss in LOSSES:
+        table = daily.coverage(loss)[["rate", "kupiec", "christoffersen", "shortfall"]]
+        zones = pd.DataFrame(0, table.index, ["green", "yellow", "red"])
+        for series in table.index:
+            breaches = daily.daily(series, loss)["breach"].to_numpy()
+            for end in range(len(breaches), BASEL_DAYS - 1, -BASEL_DAYS):
+                zones.loc[series, traffic_light(breaches[end - BASEL_DAYS : end], daily.level)] += 1
+        tables.append(table.join(zones).reset_index(names="series").assign(loss=loss))
+    return pd.concat(tables)
+
+
+def _signatures(
+    rng: np.random.Generator,
+    fitted: Forecaster,
+    levels: Array,
+    origins: np.ndarray,
+    draws: int,
+) -> pd.DataFrame:
+    """Ten-day paths from the same origins: all series to order 2, and two of them to order 4."""
+    series = levels.shape[1]
+    made = fitted.sample(levels, origins, steps=_TEN, paths=_PATHS_PER_ORIGIN, rng=rng)
+    samples = changes_after(levels, origins, _TEN), made.reshape(-1, _TEN, series)
+    history, scenarios = (np.pad(c, [(0, 0), (1, 0), (0, 0)]).cumsum(axis=1) for c in samples)
+    rows = []
+    # Of the nine tenors, the two are those that the paper plots: three months and ten years.
+    for order, columns in [(2, range(series)), (4, [0, min(6, series - 1)])]:
+        pair = history[..., list(columns)], scenarios[..., list(columns)]
+        test = signature_test(
+            *pair, order=order, rescale=True, method="permutation", draws=draws, rng=rng
+        )
+        rows.append({"order": order, "p_value": test.p_value})
+    return pd.DataFrame(rows)
+
+
+def monthly(results: pd.DataFrame, score: str) -> pd.DataFrame:
+    """One score, with a row for each month and a column for each model."""
+    months = results[results["part"] == "month"]
+    return months.pivot(index="month", columns="model", values=score)
+
+
+def confidence_set(losses: pd.DataFrame) -> pd.DataFrame:
+    """The 90% set from monthly scores, resampled in runs of two months on average."""
+    return model_confidence_set(losses, block=2, rng=0)
