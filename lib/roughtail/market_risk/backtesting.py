@@ -19,7 +19,7 @@ from roughtail.market_risk._requests import as_levels
 from roughtail.market_risk.confidence_set import model_confidence_set
 from roughtail.market_risk.forecasts import LOSSES, Forecasts, assess
 from roughtail.market_risk.protocol import Model
-from roughtail.market_risk.walk_forward import looks_ahead, walk_forward
+from roughtail.market_risk.time_order import looks_ahead, walk_forward
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

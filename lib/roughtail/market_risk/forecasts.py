@@ -11,7 +11,7 @@ from roughtail.market_risk import coverage
 from roughtail.market_risk._requests import as_levels, as_origins
 from roughtail.market_risk.protocol import Forecaster
 from roughtail.market_risk.scores import crps, energy_score, pinball_loss
-from roughtail.market_risk.walk_forward import draw
+from roughtail.market_risk.time_order import draw
 
 #: Which move is a loss: a price's fall, or a yield's rise.
 LOSSES = ("fall", "rise")
@@ -124,8 +124,8 @@ def assess(
     """Forecast the change over ``horizon`` days from each origin, and score it.
 
     A forecaster with a number of ``scenarios``, as historical simulation has, is asked for just
-    those and not for ``paths``. Of n paths, the k-th lowest is the quantile at k / (n + 1), which is
-    the chance that one more falls below it.
+    those and not for ``paths``. Of n paths, the k-th lowest is the quantile at k / (n + 1), which
+    is the chance that one more falls below it.
     """
     check_between("level", level, 0.5, 1)
     check_count("horizon", horizon)

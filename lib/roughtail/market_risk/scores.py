@@ -50,8 +50,8 @@ def energy_score(samples: ArrayLike, outcomes: ArrayLike, *, exact: bool = False
     if exact:
         spread = np.array([pdist(day).sum() for day in draws]) / n**2
     else:
-        # Shuffled once and for all, in case the draws come sorted.
-        mixed = draws[:, np.random.default_rng(0).permutation(n)]
+        shuffler = np.random.default_rng(0)  # in case the draws come sorted
+        mixed = np.stack([day[shuffler.permutation(n)] for day in draws])
         lags = range(1, min(_PARTNERS + 1, n))
         spread = np.mean([_mean_length(mixed[:, k:] - mixed[:, :-k]) for k in lags], axis=0) / 2
     return _mean_length(draws - outcomes.reshape(days, 1, -1)) - spread

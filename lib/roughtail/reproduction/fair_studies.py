@@ -11,7 +11,7 @@ from roughtail.market_risk.confidence_set import model_confidence_set
 from roughtail.market_risk.coverage import BASEL_DAYS, traffic_light
 from roughtail.market_risk.forecasts import LOSSES, Forecasts, assess
 from roughtail.market_risk.protocol import Forecaster, Model
-from roughtail.market_risk.walk_forward import walk_forward
+from roughtail.market_risk.time_order import walk_forward
 from roughtail.market_risk.windows import changes_after
 from roughtail.validation import signature_test
 
