@@ -4,15 +4,27 @@ The networks need torch only when they are fitted.
 """
 
 from roughtail.market_risk.autoregressive import Autoregressive, Vasicek
+from roughtail.market_risk.backtesting import Backtest, backtest
 from roughtail.market_risk.catalogue import LABELS, model
+from roughtail.market_risk.confidence_set import model_confidence_set
+from roughtail.market_risk.coverage import (
+    christoffersen,
+    conditional_coverage,
+    kupiec,
+    shortfall_test,
+    traffic_light,
+)
 from roughtail.market_risk.embeddings import embed
 from roughtail.market_risk.evaluation import Evaluation, evaluate
+from roughtail.market_risk.forecasts import Forecasts, assess
 from roughtail.market_risk.garch import Garch
 from roughtail.market_risk.historical import FilteredHistorical, PlainHistorical
 from roughtail.market_risk.known_process import KnownProcess
 from roughtail.market_risk.nelson_siegel import NelsonSiegel
 from roughtail.market_risk.neural import CGANFC, CGANLSTM, CWGAN, Diffusion, SignatureCWGAN, TimeVAE
 from roughtail.market_risk.protocol import Forecaster, Model
+from roughtail.market_risk.scores import crps, energy_score, pinball_loss
+from roughtail.market_risk.time_order import walk_forward
 from roughtail.market_risk.windows import Split, split_windows
 
 __all__ = [
@@ -21,10 +33,12 @@ __all__ = [
     "CWGAN",
     "LABELS",
     "Autoregressive",
+    "Backtest",
     "Diffusion",
     "Evaluation",
     "FilteredHistorical",
     "Forecaster",
+    "Forecasts",
     "Garch",
     "KnownProcess",
     "Model",
@@ -34,8 +48,20 @@ __all__ = [
     "Split",
     "TimeVAE",
     "Vasicek",
+    "assess",
+    "backtest",
+    "christoffersen",
+    "conditional_coverage",
+    "crps",
     "embed",
+    "energy_score",
     "evaluate",
+    "kupiec",
     "model",
+    "model_confidence_set",
+    "pinball_loss",
+    "shortfall_test",
     "split_windows",
+    "traffic_light",
+    "walk_forward",
 ]

@@ -46,7 +46,8 @@ def embed(real: Array, synthetic: Array, method: str = "pca", *, rng: Seed = Non
     elif method == "tsne":
         points = TSNE(2, random_state=seed).fit_transform(both)
     else:
-        points = require("umap", "UMAP").UMAP(random_state=seed, n_jobs=1).fit_transform(both)
+        umap = require("umap", "UMAP").UMAP(random_state=seed, n_jobs=1, compatibility_layout=True)
+        points = umap.fit_transform(both)
     labels = np.repeat(["real", "synthetic"], [len(real), len(synthetic)])
     return pd.DataFrame({"sample": labels, "x": points[:, 0], "y": points[:, 1]})
 

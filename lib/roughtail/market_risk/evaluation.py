@@ -2,18 +2,20 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
-from matplotlib.axes import Axes
 from numpy.typing import ArrayLike, NDArray
 
 from roughtail._arguments import Array, Seed, as_series, check_choice, check_count
 from roughtail.errors import InputError
 from roughtail.market_risk import distances, uniformity
-from roughtail.market_risk.plots import plot_envelope
 from roughtail.market_risk.protocol import Forecaster, Model
 from roughtail.market_risk.windows import Split, changes_after, split_windows
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 # How many simulated changes are held at a time.
 _BLOCK = 2**23
@@ -106,8 +108,10 @@ class Evaluation:
         scores = ", ".join(f"{name} {value:.3f}" for name, value in self.scores.items())
         return f"{scores} ({len(self.real):,} test windows, {len(self.u_values):,} backtest days)"
 
-    def plot(self, series: str | None = None, ax: Axes | None = None) -> Axes:
+    def plot(self, series: str | None = None, ax: "Axes | None" = None) -> "Axes":
         """One series' daily changes within the forecasts' envelope. By default, the first."""
+        from roughtail.market_risk.plots import plot_envelope
+
         series = self.series[0] if series is None else str(series)
         check_choice("series", series, self.series)
         ax = plot_envelope(self.envelope.xs(series, axis=1, level="series"), ax)
