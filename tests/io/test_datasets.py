@@ -33,6 +33,6 @@ def test_treasury_has_the_published_row_and_the_known_gaps():
 def test_treasury_gaps_are_filled_from_the_past_alone():
     raw, filled = datasets.treasury(filled=False), datasets.treasury()
     pd.testing.assert_frame_equal(filled.where(raw.notna()), raw)
-    spread = (filled["30y"] - filled["20y"])["2002-02-15":"2006-02-08"]
+    spread = (filled["30y"] - filled["20y"])["2002-02-15":"2006-02-09"]
     assert spread.round(9).nunique() == 1
     assert filled.loc["2008-12-10", "3m"] == raw.loc["2008-12-09", "3m"]

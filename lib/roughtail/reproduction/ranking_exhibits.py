@@ -18,10 +18,10 @@ SCORES = {"dist": "DIST", "acf": "ACF", "bt": "BT", "composite": "Composite"}
 
 
 def printed(table: int) -> pd.DataFrame:
-    """One of Tables 9 and 14 to 40, by model, in its printed order."""
+    """One of Tables 9 and 12 to 40, in its printed order."""
     rows = pd.read_csv(PUBLISHED / "ericson2024-tables.csv").query(f"table == {table}")
-    values = rows.pivot(index="model", columns="column", values="value")
-    return values.loc[rows["model"].unique(), rows["column"].unique()]
+    values = rows.pivot(index="row", columns="column", values="value")
+    return values.loc[rows["row"].unique(), rows["column"].unique()].rename_axis(None)
 
 
 def stored(*runs: LongRun) -> dict[str, pd.DataFrame]:
@@ -58,11 +58,16 @@ def average(values: pd.Series) -> Estimate:
     return Estimate(mean.value, mean.std_error, mean.std_error)
 
 
-def score_table(rows: pd.DataFrame, table: int | None = None, errors: bool = True) -> pd.DataFrame:
+def beside(ours: pd.DataFrame, table: int) -> pd.DataFrame:
+    """Our numbers, with a printed table's in brackets, row for row."""
+    return ours.map("{:.3f}".format) + printed(table).set_axis(ours.index).map(" ({:.3f})".format)
+
+
+def score_table(rows: pd.DataFrame, table: int | None = None) -> pd.DataFrame:
     """Mean scores and places, with those of a printed table in brackets."""
     ours = means(rows)
     text = ours.map("{:.3f}".format)
-    if errors and rows.index.has_duplicates:
+    if rows.index.has_duplicates:
         spread = rows.groupby("model")[list(SCORES)].sem().loc[ours.index]
         text = ours.map("{:.2f}".format) + spread.map("\u00a0±\u00a0{:.2f}".format)
     text.insert(0, "place", [str(n + 1) for n in range(len(ours))])
