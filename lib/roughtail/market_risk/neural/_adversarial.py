@@ -9,11 +9,10 @@ import torch
 from torch import Tensor, nn
 from torch.nn.functional import softplus
 
+from roughtail._arguments import Array
 from roughtail.market_risk.neural._training import Descent, Noise, Trained, Training, count
 
-P = dict(fc_steps=2500, fc_b=128, fc_g=2e-4, fc_d=1e-3, ls_steps=4000, ls_b=128, ls_g=2e-3, ls_d=4e-3, w_steps=2000, w_b=64, w_g=2e-4, w_d=5e-4, w_n=2, cond=0.1, mom=0.5)
-_CLIP = 0.075
-_CRITIC_CLIP = 0.01
+_MOMENTUM = 0.5  # less than usual, since each player's target keeps moving
 
 
 def _stack(widths: Sequence[int], leak: float = 0.0) -> nn.Sequential:
@@ -24,7 +23,7 @@ def _stack(widths: Sequence[int], leak: float = 0.0) -> nn.Sequential:
     return nn.Sequential(*layers[:-1])
 
 
-def _orthogonal(rng: np.random.Generator, rows: int, columns: int) -> np.ndarray:
+def _orthogonal(rng: np.random.Generator, rows: int, columns: int) -> Array:
     basis, triangle = np.linalg.qr(rng.standard_normal((max(rows, columns), min(rows, columns))))
     basis *= np.sign(np.diag(triangle))
     return basis if rows >= columns else basis.T
@@ -50,7 +49,7 @@ class DenseGenerator(nn.Module):
         rng, first = training.rng, hidden[0]
         half, seen = first.out_features // 2, first.in_features - self.latent
         carried = _orthogonal(rng, half, self.latent)
-        weight = np.hstack([carried, P["cond"] * rng.standard_normal((half, seen)) / math.sqrt(seen)])
+        weight = np.hstack([carried, 0.1 * rng.standard_normal((half, seen)) / math.sqrt(seen)])
         first.weight.data = training.tensor(np.vstack([weight, -weight]))
         for layer in hidden[1:]:
             weight = _orthogonal(rng, layer.out_features // 2, layer.in_features // 2)
@@ -91,8 +90,8 @@ class RecurrentGenerator(nn.Module):
         training.start(self)
         # Louder than usual, or the first paths are nearly flat.
         self.decoder.get_parameter("weight_ih_l0").data *= 3
-        for layer in self.head[::2]:
-            layer.get_parameter("weight").data *= 3
+        for name in ("0.weight", "2.weight"):
+            self.head.get_parameter(name).data *= 3
 
     def forward(self, past: Tensor, paths: int, days: int, noise: Noise) -> Tensor:
         _, state = self.encoder(past.transpose(0, 1))
@@ -104,13 +103,13 @@ class RecurrentGenerator(nn.Module):
 class RecurrentJudge(nn.Module):
     """An LSTM that scores each day of a window, and a layer that weighs the days' scores."""
 
-    def __init__(self, training: Training) -> None:
+    def __init__(self, training: Training, clip: float) -> None:
         super().__init__()
         self.reader = nn.LSTM(training.series, 32)
         self.head = _stack([32, 84, 1])
         self.days = nn.Linear(training.condition + training.horizon, 1)
         training.start(self)
-        self.days.weight.data.fill_(_CLIP)
+        self.days.weight.data.fill_(clip)
 
     def forward(self, past: Tensor, *futures: Tensor) -> Tensor:
         before, state = self.reader(past.transpose(0, 1))  # once, for all the futures
@@ -129,34 +128,35 @@ def _play(
     training: Training,
     generator: nn.Module,
     judge: nn.Module,
+    clip: float,
     steps: int,
     size: int,
     rates: tuple[float, float],
 ) -> Trained:
     """The minimax game, in which the generator maximises log D for a gradient that lasts."""
-    forging, judging = Descent(generator, rates[0], P["mom"]), Descent(judge, rates[1], P["mom"])
+    forging, judging = Descent(generator, rates[0], _MOMENTUM), Descent(judge, rates[1], _MOMENTUM)
     for done in training.steps(steps):
         past, real = training.batch(size)
         fake = generator(past, 1, training.horizon, training.noise)[:, 0]
         of_real, of_fake = judge(past, real, fake.detach())
         mistakes = (softplus(-of_real) + softplus(of_fake)).mean()
         judging.step(mistakes, done)
-        _clip(judging, _CLIP)
+        _clip(judging, clip)
         caught = softplus(-judge(past, fake)).mean()
         forging.step(caught, done)
         training.record(generator=caught, discriminator=mistakes)
     return generator, {"generator": count(generator), "discriminator": count(judge)}
 
 
-def train_dense(training: Training, factors: int) -> Trained:
+def train_dense(training: Training, factors: int, clip: float) -> Trained:
     generator = DenseGenerator(training, factors, (128, 256, 256))
     judge = DenseJudge(training, (256, 256), leak=0.0)
-    return _play(training, generator, judge, P["fc_steps"], P["fc_b"], (P["fc_g"], P["fc_d"]))
+    return _play(training, generator, judge, clip, steps=2500, size=64, rates=(1e-4, 4e-4))
 
 
-def train_recurrent(training: Training, factors: int) -> Trained:
-    generator, judge = RecurrentGenerator(training, factors), RecurrentJudge(training)
-    return _play(training, generator, judge, P["ls_steps"], P["ls_b"], (P["ls_g"], P["ls_d"]))
+def train_recurrent(training: Training, factors: int, clip: float) -> Trained:
+    generator, judge = RecurrentGenerator(training, factors), RecurrentJudge(training, clip)
+    return _play(training, generator, judge, clip, steps=4000, size=96, rates=(1e-3, 3e-3))
 
 
 def _gradient_penalty(
@@ -169,22 +169,24 @@ def _gradient_penalty(
     return (slope.flatten(1).norm(dim=1) - 1).square().mean()
 
 
-def train_wasserstein(training: Training, factors: int, penalty: float) -> Trained:
+def train_wasserstein(training: Training, factors: int, clip: float, penalty: float) -> Trained:
     generator = DenseGenerator(training, factors, (128, 256, 512, 1024))
     critic = DenseJudge(training, (512, 128), leak=0.2)
-    forging, judging = Descent(generator, P["w_g"], P["mom"]), Descent(critic, P["w_d"], P["mom"])
-    for done in training.steps(P["w_steps"]):
-        for turn in reversed(range(P["w_n"])):
-            past, real = training.batch(P["w_b"])
-            with torch.set_grad_enabled(turn == 0):  # the last batch serves the generator too
+    forging, judging = Descent(generator, 1.5e-4, _MOMENTUM), Descent(critic, 4e-4, _MOMENTUM)
+    for done in training.steps(1500):
+        for turn in (1, 2):
+            past, real = training.batch(64)
+            with torch.set_grad_enabled(turn == 2):  # the last batch serves the generator too
                 fake = generator(past, 1, training.horizon, training.noise)[:, 0]
             of_real, of_fake = critic(past, real, fake.detach())
             loss = gap = (of_fake - of_real).mean()
             if penalty:
-                loss = gap + penalty * _gradient_penalty(training, critic, past, real, fake.detach())
+                loss = gap + penalty * _gradient_penalty(
+                    training, critic, past, real, fake.detach()
+                )
             judging.step(loss, done)
             if not penalty:
-                _clip(judging, _CRITIC_CLIP)
+                _clip(judging, clip)
         caught = -critic(past, fake).mean()
         forging.step(caught, done)
         training.record(generator=caught, critic=gap)

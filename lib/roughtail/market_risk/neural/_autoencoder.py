@@ -8,7 +8,6 @@ from torch.nn.functional import softplus
 
 from roughtail.market_risk.neural._training import Descent, Noise, Trained, Training, count
 
-P = dict(steps=1500, b=64, lr=2e-3, clip=100.0, warm=0.3)
 _WEEK = 5
 _LEAST_NOISE = 0.03  # yields are rounded: without a floor, days of no change have endless density
 
@@ -24,8 +23,8 @@ class Encoder(nn.Module):
             layers += [nn.Conv1d(channels, filters, 3, stride=2, padding=1), nn.ReLU()]
             channels, days = filters, math.ceil(days / 2)
         self.convolutions = nn.Sequential(*layers, nn.Flatten())
-        self.reader = nn.LSTM(training.series, 41, batch_first=True)
-        self.head = nn.Linear(channels * days + 41 * training.horizon, 2 * latent)
+        self.reader = nn.LSTM(training.series, 52, batch_first=True)
+        self.head = nn.Linear(channels * days + 52 * training.horizon, 2 * latent)
 
     def forward(self, past: Tensor, future: Tensor) -> tuple[Tensor, ...]:
         shapes = self.convolutions(torch.cat([past, future], 1).mT)
@@ -45,8 +44,8 @@ class Decoder(nn.Module):
         self.basis = torch.cat([trend, season], 1).to(training.dtype)
         inputs = latent + 32
         self.components = nn.Linear(inputs, self.basis.shape[1] * self.series)
-        self.expand = nn.Linear(inputs, 100 * math.ceil(self.horizon / 2))
-        self.double_days = nn.Linear(100, 2 * 32)  # a transposed convolution, of size and stride 2
+        self.expand = nn.Linear(inputs, 124 * math.ceil(self.horizon / 2))
+        self.double_days = nn.Linear(124, 2 * 32)  # a transposed convolution, of size and stride 2
         self.residual = nn.Linear(32 * self.horizon, self.horizon * self.series)
         self.spread = nn.Linear(32, self.series)
         self.size = nn.Linear(32, self.series)
@@ -57,7 +56,7 @@ class Decoder(nn.Module):
     def law(self, latent: Tensor, memory: Tensor) -> tuple[Tensor, Tensor]:
         """The mean and the standard deviation of each change, given the latent variables."""
         code, rows = torch.cat([latent, memory], 1), len(latent)
-        hidden = self.double_days(self.expand(code).relu_().view(-1, 100)).relu_()
+        hidden = self.double_days(self.expand(code).relu_().view(-1, 124)).relu_()
         hidden = hidden.view(rows, -1, 32)[:, : self.horizon]
         mean = self.residual(hidden.flatten(1)).view(rows, self.horizon, self.series)
         mean = mean + self.basis @ self.components(code).view(rows, -1, self.series)
@@ -75,9 +74,9 @@ def train(training: Training, factors: int) -> Trained:
     latent = factors * training.horizon
     encoder, decoder = Encoder(training, latent), Decoder(training, latent)
     both = training.start(nn.ModuleList([encoder, decoder]))
-    descent = Descent(both, P["lr"], longest=P["clip"])
-    for done in training.steps(P["steps"]):
-        past, future = training.batch(P["b"])
+    descent = Descent(both, 2e-3, longest=100.0)
+    for done in training.steps(1200):
+        past, future = training.batch(64)
         centre, log_variance = encoder(past, future)
         log_variance = 2 - softplus(4 - log_variance)  # capped, for windows far out in the tails
         code = centre + (log_variance / 2).exp() * training.noise(*centre.shape)
@@ -86,7 +85,7 @@ def train(training: Training, factors: int) -> Trained:
         reconstruction = surprise.sum() / len(past)
         divergence = (centre.square() + log_variance.exp() - log_variance - 1).sum() / len(past) / 2
         # At full weight from the start, the divergence would switch latent variables off for good.
-        descent.step(reconstruction + min(0.1 + done / P["warm"], 1) * divergence, done)
+        descent.step(reconstruction + min(0.1 + done / 0.3, 1) * divergence, done)
         training.record(
             total=reconstruction + divergence, reconstruction=reconstruction, divergence=divergence
         )

@@ -8,14 +8,12 @@ which the noise follows. For standard normal data v averages zero, so a new netw
 import numpy as np
 import torch
 from torch import Tensor, nn
-from torch.nn.functional import silu, softplus
 
 from roughtail.market_risk.neural._training import Descent, Noise, Trained, Training, count
 
-P = dict(steps=4000, b=64, lr=4e-3, rep=2, wd=0)
 _BETAS = np.linspace(1e-4, 0.1, 100)
 _ANGLES = np.arccos(np.sqrt(np.cumprod(1 - _BETAS)))
-_STOPS = (99, 72, 54, 40, 29, 20, 13, 8, 4, 1)  # closer where calm days' detail is decided
+_STOPS = (99, 66, 42, 28, 18, 12, 7, 4, 2, 1)  # closer where calm days' detail is decided
 _MEMORY, _WIDTH, _WAVES = 40, 64, 16
 
 
@@ -29,7 +27,7 @@ class Generator(nn.Module):
         phases = np.log(_ANGLES)[:, None] * np.geomspace(0.25, 8, _WAVES)
         self.waves = training.tensor(np.hstack([np.sin(phases), np.cos(phases)]))
         self.of_step = nn.Sequential(
-            nn.Linear(2 * _WAVES, 56), nn.SiLU(), nn.Linear(56, 2 * _WIDTH + self.series)
+            nn.Linear(2 * _WAVES, 60), nn.SiLU(), nn.Linear(60, 2 * _WIDTH + self.series)
         )
         self.of_memory = nn.Linear(_MEMORY, _WIDTH)
         self.first = nn.Linear(self.series, _WIDTH, bias=False)
@@ -85,19 +83,23 @@ class Generator(nn.Module):
 
 def train(training: Training, sampler: str) -> Trained:
     generator = Generator(training, sampler)
-    descent = Descent(generator, P["lr"], longest=1.0)
+    descent = Descent(generator, 4e-3, longest=1.0)
     angles = training.tensor(_ANGLES)
-    for done in training.steps(P["steps"]):
-        past, future = training.batch(P["b"])
-        memory, _ = generator.reader(torch.cat([past, future[:, :-1]], 1).transpose(0, 1))
-        context = generator.of_memory(memory[-training.horizon :])
+    for done in training.steps(3000):
+        past, future = training.batch(64)
+        seen = torch.cat([past, future[:, :-1]], 1).transpose(0, 1)
+        memory = generator.reader(seen)[0][-training.horizon :]
+        # This noise, and the decay below, keep the LSTM from learning the history by heart.
+        context = generator.of_memory(memory + 0.3 * training.noise(*memory.shape))
         # Each day is noised twice, since reading the past costs more than denoising.
-        n = torch.from_numpy(training.rng.integers(len(_BETAS), size=(P["rep"], 1, len(past))))
+        n = torch.from_numpy(training.rng.integers(len(_BETAS), size=(2, 1, len(past))))
         sine, cosine = angles[n, None].sin(), angles[n, None].cos()
-        added = training.noise(P["rep"], training.horizon, len(past), training.series)
+        added = training.noise(2, training.horizon, len(past), training.series)
         noisy = cosine * future.transpose(0, 1) + sine * added
         velocity = generator.velocity(noisy, context, generator.of_step(generator.waves)[n])
         loss = (sine * noisy + cosine * velocity - added).square().mean()
         descent.step(loss, done)
+        for weight in generator.reader.parameters():
+            weight.data *= 1 - descent.rate(done)
         training.record(noise=loss)
     return generator, {"generator": count(generator)}

@@ -7,7 +7,6 @@ from torch import Tensor, nn
 
 from roughtail.market_risk.neural._training import Descent, Noise, Trained, Training, count
 
-P = dict(steps=1500, b=64, m=4, lr=3e-3, fsteps=200, flr=3e-4, clip=1.0)
 _SCALE = 0.2
 _WIDTH = 50
 _BLOCK = 50  # windows; neighbours overlap, so they are held out together
@@ -69,14 +68,24 @@ class Generator(nn.Module):
         return made.view(origins, paths, days, series)
 
 
-def _forecast_linear(past: Tensor, future: Tensor) -> tuple[Tensor, int]:
+def _trust(training: Training) -> Tensor:
+    """A weight for each window, which falls as its past grows wilder.
+
+    Signatures are quadratic in the changes, so a few days of crisis would fill a squared loss.
+    Weights that depend on the past alone leave the conditional mean its minimiser.
+    """
+    trust = (0.5 + training.past.square().mean((1, 2))) ** -2
+    return trust / trust.mean()
+
+
+def _forecast_linear(training: Training, past: Tensor, future: Tensor) -> tuple[Tensor, int]:
     """Least squares. The terms of a signature are collinear, so a trace of ridge is added."""
-    terms = past.flatten(1).double()
-    terms = terms - terms.mean(0)
-    gram = terms.T @ terms
+    trust, terms = _trust(training).double()[:, None], past.flatten(1).double()
+    terms, mean = terms - (trust * terms).mean(0), (trust * future).mean(0)
+    gram = terms.T @ (trust * terms)
     gram.diagonal().add_(1e-6 * gram.diagonal().mean())
-    slopes = torch.linalg.solve(gram, terms.T @ future.double())
-    return (terms @ slopes).to(future.dtype) + future.mean(0), slopes.numel() + future.shape[1]
+    slopes = torch.linalg.solve(gram, terms.T @ (trust * (future - mean)))
+    return (terms @ slopes + mean).to(future.dtype), slopes.numel() + future.shape[1]
 
 
 def _forecast_cnn(training: Training, past: Tensor, future: Tensor) -> tuple[Tensor, int]:
@@ -88,21 +97,24 @@ def _forecast_cnn(training: Training, past: Tensor, future: Tensor) -> tuple[Ten
     training.start(network)
     dense.weight.data.zero_()
     dense.bias.data.zero_()
-    inputs = torch.asinh((past - past.mean(0)) / (past.std(0) + 1e-6)).mT.contiguous()
-    mean, spread = future.mean(0), future.var(0).mean().sqrt()
+    centred = past - past.mean(0)
+    inputs = torch.asinh(centred / (centred.abs().mean(0) + 1e-6)).mT.contiguous()
+    trust = _trust(training)[:, None]
+    mean = (trust * future).mean(0)
+    spread = (trust * (future - mean).square()).mean().sqrt()
     targets = (future - mean) / spread
     held = torch.arange(len(past)) // min(_BLOCK, len(past) // 5) % 5 == 4
     used = torch.nonzero(~held)[:, 0]
-    descent = Descent(network, P["flr"] * 1332 / size if size > 300 else P["flr"] * 5, longest=1.0)
+    # Adam moves every weight by about its rate, so an output moves by the rate times its inputs.
+    descent = Descent(network, min(0.3 / size, 0.01), longest=1.0)
     best, kept = math.inf, {}
-    for step, done in enumerate(training.steps(P["fsteps"])):
+    for step, done in enumerate(training.steps(150 if size > 500 else 450)):
         rows = used[training.rng.integers(len(used), size=128)]
-        descent.step((network(inputs[rows]) - targets[rows]).square().mean(), done)
+        descent.step((trust[rows] * (network(inputs[rows]) - targets[rows]).square()).mean(), done)
         if step % 10 == 1:
             with torch.no_grad():
                 misses = network(inputs[held]) - targets[held]
-            loss = training.check(misses.square().mean(), "forecaster")
-            if P.get("v"): print(step, round(loss,4), end="; ")
+            loss = training.check((trust[held] * misses.square()).mean(), "forecaster")
             if loss < best:
                 best = loss
                 kept = {name: weight.clone() for name, weight in network.state_dict().items()}
@@ -113,19 +125,17 @@ def _forecast_cnn(training: Training, past: Tensor, future: Tensor) -> tuple[Ten
 
 def train(training: Training, factors: int, forecaster: str) -> Trained:
     past, future = mean_signature(training.past[:, None]), _of_future(training.future[:, None])
-    if forecaster == "linear":
-        expected, size = _forecast_linear(past, future)
-    else:
-        expected, size = _forecast_cnn(training, past, future)
-    generator = Generator(training, factors)
-    descent = Descent(generator, P["lr"], longest=P["clip"])
-    for done in training.steps(P["steps"]):
-        rows = training.rows(P["b"])
-        paths = generator(training.past[rows], 2 * P["m"], training.horizon, training.noise)
+    forecast = _forecast_linear if forecaster == "linear" else _forecast_cnn
+    expected, size = forecast(training, past, future)
+    generator, trust = Generator(training, factors), _trust(training)
+    descent = Descent(generator, 3e-3, longest=1.0)
+    for done in training.steps(800):
+        rows = training.rows(64)
+        paths = generator(training.past[rows], 8, training.horizon, training.noise)
         gaps = _of_future(paths.unflatten(1, (2, -1))) - expected[rows, None]
         # The square of one mean would count its sampling variance, and reward paths that are too
         # calm. The product of two independent means is unbiased, however few their paths.
-        loss = (gaps[:, 0] * gaps[:, 1]).sum(1).mean()
+        loss = (trust[rows] * (gaps[:, 0] * gaps[:, 1]).sum(1)).mean()
         descent.step(loss, done)
         training.record(signature=loss)
     return generator, {"generator": count(generator), "forecaster": size}

@@ -132,12 +132,15 @@ class Descent:
     def __init__(
         self, network: nn.Module, rate: float, momentum: float = 0.9, longest: float | None = None
     ) -> None:
-        self.weights, self.rate, self.longest = weights(network), rate, longest
+        self.weights, self.peak, self.longest = weights(network), rate, longest
         # The decay is too small to move a weight. It keeps the moments of an idle unit from
         # sinking to denormal numbers, which are very slow on some processors.
         self.adam = torch.optim.Adam(
             self.weights, rate, betas=(momentum, 0.99), weight_decay=1e-12, fused=True
         )
+
+    def rate(self, done: float) -> float:
+        return self.peak * min(0.1 + 45 * done, 1, 2 * (1 - done))
 
     def step(self, loss: Tensor, done: float) -> None:
         for weight, gradient in zip(
@@ -146,7 +149,7 @@ class Descent:
             weight.grad = gradient.contiguous()
         if self.longest is not None:  # one day of crisis must not undo the rest
             nn.utils.clip_grad_norm_(self.weights, self.longest, foreach=True)
-        self.adam.param_groups[0]["lr"] = self.rate * min(0.1 + 45 * done, 1, 2 * (1 - done))
+        self.adam.param_groups[0]["lr"] = self.rate(done)
         self.adam.step()
         self.adam.zero_grad()
 
@@ -170,6 +173,8 @@ class Sampler:
                 block = self.generator(recent, copies, days, noise)[:, :, :days]
                 blocks.append(block.reshape(origins, paths, days, series))
                 if done + days < steps:
-                    recent = torch.cat([recent.repeat_interleave(copies, 0), block.flatten(0, 1)], 1)
+                    recent = torch.cat(
+                        [recent.repeat_interleave(copies, 0), block.flatten(0, 1)], 1
+                    )
                     recent = recent[:, -condition:]
             return torch.cat(blocks, 2).numpy()

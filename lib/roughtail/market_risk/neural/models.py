@@ -111,7 +111,16 @@ class _FactorNetwork(_Network):
 
 
 @dataclass(frozen=True, kw_only=True)
-class CGANFC(_FactorNetwork):
+class _GAN(_FactorNetwork):
+    clip: float = 0.075
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        check_between("clip", self.clip, 0)
+
+
+@dataclass(frozen=True, kw_only=True)
+class CGANFC(_GAN):
     """A conditional GAN of fully connected layers (Fu et al., 2019).
 
     Parameters
@@ -126,16 +135,18 @@ class CGANFC(_FactorNetwork):
         ``"float64"`` is slower. With a tiny ``effort`` it gives the same numbers on any processor.
     factors
         The random numbers drawn for each day: by default one a series, and at most three.
+    clip
+        The bound on each weight of the discriminator.
     """
 
     def _train(self, training: "Training") -> "Trained":
         from roughtail.market_risk.neural._adversarial import train_dense
 
-        return train_dense(training, self._factors(training))
+        return train_dense(training, self._factors(training), self.clip)
 
 
 @dataclass(frozen=True, kw_only=True)
-class CGANLSTM(_FactorNetwork):
+class CGANLSTM(_GAN):
     """A conditional GAN in which one LSTM reads the past and another writes the future.
 
     Its parameters are those of :class:`CGANFC`.
@@ -144,11 +155,11 @@ class CGANLSTM(_FactorNetwork):
     def _train(self, training: "Training") -> "Trained":
         from roughtail.market_risk.neural._adversarial import train_recurrent
 
-        return train_recurrent(training, self._factors(training))
+        return train_recurrent(training, self._factors(training), self.clip)
 
 
 @dataclass(frozen=True, kw_only=True)
-class CWGAN(_FactorNetwork):
+class CWGAN(_GAN):
     """A conditional Wasserstein GAN (Arjovsky et al., 2017).
 
     Parameters
@@ -158,6 +169,7 @@ class CWGAN(_FactorNetwork):
         are clipped instead. The other parameters are those of :class:`CGANFC`.
     """
 
+    clip: float = 0.01
     penalty: float = 0.0
 
     def __post_init__(self) -> None:
@@ -167,7 +179,7 @@ class CWGAN(_FactorNetwork):
     def _train(self, training: "Training") -> "Trained":
         from roughtail.market_risk.neural._adversarial import train_wasserstein
 
-        return train_wasserstein(training, self._factors(training), self.penalty)
+        return train_wasserstein(training, self._factors(training), self.clip, self.penalty)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -178,7 +190,7 @@ class SignatureCWGAN(_FactorNetwork):
     ----------
     forecaster
         What predicts the future's signature from the past's: a convolutional network, or least
-        squares. The other parameters are those of :class:`CGANFC`.
+        squares. The other parameters are those of :class:`CGANFC`, without ``clip``.
     """
 
     forecaster: Literal["cnn", "linear"] = "cnn"
@@ -202,7 +214,8 @@ class SignatureCWGAN(_FactorNetwork):
 class TimeVAE(_FactorNetwork):
     """A conditional variational autoencoder with level, trend and season (Desai et al., 2021).
 
-    Its parameters are those of :class:`CGANFC`. The latent space has ``factors`` dimensions a day.
+    Its parameters are those of :class:`CGANFC`, without ``clip``. The latent space has ``factors``
+    dimensions a day.
     """
 
     def _train(self, training: "Training") -> "Trained":
@@ -220,7 +233,7 @@ class Diffusion(_Network):
     sampler
         ``"ancestral"`` undoes the 100 steps of noise one by one. ``"ode"`` follows the
         probability flow of the same trained network in 10 steps. The other parameters are those
-        of :class:`CGANFC`, without ``factors``.
+        of :class:`CGANFC`, without ``factors`` and ``clip``.
     """
 
     sampler: Literal["ode", "ancestral"] = "ode"
