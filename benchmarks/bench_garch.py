@@ -43,7 +43,7 @@ def rows() -> Iterator[list[str]]:
         task = f"{len(ORIGINS) * YIELDS.shape[1]:,} daily fits to the Treasury curve, {noise} noise"
         yield against_fastest(task, times, 20)
         gains = (by_us(noise)[::EVERY] - by_arch(noise)).ravel()
-        higher, lower = np.sum(gains > 0.01), np.sum(gains < -0.01)
+        higher, lower = int(np.sum(gains > 0.01)), int(np.sum(gains < -0.01))
         yield [
             f"Log-likelihoods of {len(gains)} of them that differ by more than 0.01",
             f"higher in {higher}",

@@ -126,6 +126,10 @@ def test_a_constant_series_is_left_out_or_refused(run):
     assert "'peg' never changes" in run(YIELDS.assign(peg=7.8), "--columns peg", status=2)
 
 
+def test_an_empty_column_is_named(run):
+    assert "Not used, being empty: '4m'." in run(YIELDS.assign(**{"4m": np.nan}))["notes"]
+
+
 def test_a_short_history_names_a_window_that_works(run):
     message = run(YIELDS[:200], status=2)
     assert "history.csv: a history of 200 days is too short" in message

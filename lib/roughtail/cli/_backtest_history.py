@@ -97,7 +97,9 @@ def _columns(dated: Dated, wanted: list[str] | None) -> tuple[list[int], list[st
                 others = [table.column_name(j) for j in names if j not in closes]
                 note = f"Not used: {listed(others, 6)}. Choose others with --columns."
                 return closes, [note] if others else []
-    return dated.columns, []
+    blank = np.flatnonzero(np.isnan(table.values).all(axis=0))
+    empty = [table.header[j] for j in blank if table.header[j] and j not in names]
+    return dated.columns, [f"Not used, being empty: {listed(empty, 6)}."] if empty else []
 
 
 def _complete(frame: pd.DataFrame, named: bool, warnings: list[str]) -> pd.DataFrame:

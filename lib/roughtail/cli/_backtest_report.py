@@ -3,6 +3,7 @@
 from functools import partial
 from importlib.metadata import version
 
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 
@@ -37,7 +38,7 @@ def report(findings: Findings) -> str:
         page.paragraph(f"Drawn for the best by pinball loss: {', '.join(shown)}.")
     for series in result.series:
         for model in shown:
-            caption = f"{series}, {model}: the losses and the value at risk forecast for them."
+            caption = f"{series}, {model}: losses and their value at risk."
             page.figure(partial(_losses, findings, model, series), caption)
     page.figure(
         partial(_excess, findings, ranked[: len(COLOURS)]),
@@ -80,7 +81,7 @@ def _excess(findings: Findings, models: list[str], ax: Axes) -> None:
     result = findings.result
     for model in models:
         excess = sum(result.daily(model, s)["breach"] - (1 - result.level) for s in result.series)
-        ax.plot(result.days, excess.cumsum(), linewidth=1.1, label=model)
+        ax.plot(result.days, np.cumsum(excess), linewidth=1.1, label=model)
     ax.set(ylabel="breaches above the expected number")
     ax.legend()
     _dates(ax)

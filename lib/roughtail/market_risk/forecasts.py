@@ -1,6 +1,6 @@
 """One model's forecasts, day by day, set against what happened."""
 
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, fields
 
 import numpy as np
 import pandas as pd
@@ -53,11 +53,6 @@ class Forecasts:
     energy: Array
     scale: tuple[float, ...]
     level: float
-
-    def __getitem__(self, rows: slice | NDArray[np.bool_]) -> "Forecasts":
-        """The same for some of the origins."""
-        parts = {field.name: getattr(self, field.name) for field in fields(self)}
-        return replace(self, **{k: v[rows] for k, v in parts.items() if isinstance(v, np.ndarray)})
 
     def daily(self, series: int, loss: str = "fall") -> pd.DataFrame:
         """One series' ``loss``, ``var``, ``shortfall``, ``u_value`` and ``breach``, by origin."""

@@ -1,6 +1,8 @@
 """Our ranking of the market-risk generators: in time order, and by proper scores."""
 
+import math
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -15,7 +17,7 @@ from roughtail.market_risk.time_order import walk_forward
 from roughtail.market_risk.windows import changes_after
 from roughtail.validation import signature_test
 
-LABELS = catalogue.LABELS | {"true": "True process"}
+LABELS = catalogue.LABELS | {"truth": "True process"}
 SCORES = {"crps": "CRPS", "energy": "Energy", "pinball": "Pinball", "crps_ten": "CRPS, ten days"}
 #: Scores are stored as means over this many days, a month of trading.
 MONTH = 20
@@ -25,17 +27,29 @@ _PATHS_PER_ORIGIN = 20
 
 def contest(
     rng: np.random.Generator,
-    model: Model,
-    levels: Array,
+    model: str | Model,
+    history: pd.DataFrame,
     cuts: Sequence[int],
     paths: int,
     draws: int,
+    tiny: bool = False,
 ) -> pd.DataFrame:
     """Fit at each of ``cuts``, and test on every day after the first.
 
     The rows are of three kinds: a ``month``'s mean scores, the ``coverage`` of one tail of one
-    series, and a ``signature`` test.
+    series, and a ``signature`` test. A ``tiny`` run has three series at most, a month after each
+    cut, and two steps of training.
     """
+    settings: dict[str, Any] = {}
+    if tiny:
+        cuts = range(260, 260 + MONTH * len(cuts), MONTH)
+        history = history.iloc[: cuts[-1] + MONTH + 1, :: math.ceil(history.shape[1] / 3)]
+        if model in catalogue.NETWORKS:
+            settings = {"effort": 1e-6, "precision": "float64"}
+    if model == "ns-vs":
+        settings = {"maturities": [int(t[:-1]) / (12 if t[-1] == "m" else 1) for t in history]}
+    model = catalogue.model(model, **settings) if isinstance(model, str) else model
+    levels = history.to_numpy()
     fitted = walk_forward(model, levels, cuts, rng=rng)
     origins = np.arange(cuts[0], len(levels) - 1)
     origins = origins[: len(origins) // MONTH * MONTH]
