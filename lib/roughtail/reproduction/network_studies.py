@@ -1,0 +1,36 @@
+"""The long runs that vary the networks of Ericson et al. (2024), on the curve that ranks all 14."""
+
+import zlib
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from roughtail._arguments import Seed
+from roughtail.market_risk import catalogue
+from roughtail.market_risk.evaluation import evaluate
+from roughtail.market_risk.windows import split_windows
+from roughtail.reproduction.ranking_studies import _diagnostics
+from roughtail.reproduction.risk_data import dataset
+
+#: The history and the seed of the run that every variant is compared with.
+DATA, SEED = "usdyc2", 1
+
+
+def variant(
+    rng: Seed, model: str, paths: int, days: int | None = None, **settings: Any
+) -> pd.DataFrame:
+    """The scores and the losses of one network, with some ``settings`` changed.
+
+    It meets the split and the first random numbers of its default run, so a cell's own ``rng`` is
+    not used. ``days`` cuts the history to a canary's, of two series.
+    """
+    levels = dataset(DATA).iloc[:days, : 2 if days else None]
+    split = split_windows(len(levels), warm_up=261 if days else 502, rng=SEED)
+    stream = np.random.default_rng([zlib.crc32(f"{DATA} {model}".encode()), SEED])
+    network: Any = catalogue.model(model, **settings)
+    fitted = network.fit(levels.to_numpy(), split.train, rng=stream)
+    result = evaluate(fitted, levels, split=split, paths=paths, rng=stream)
+    scores = {"part": "scores", **result.scores, **result.parts, **_diagnostics(result)}
+    losses = fitted.losses.melt(var_name="loss", ignore_index=False).reset_index()
+    return pd.concat([pd.DataFrame([scores]), losses.assign(part="losses")], ignore_index=True)
