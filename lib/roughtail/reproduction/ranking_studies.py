@@ -32,6 +32,8 @@ SIZE = {"paths": 251, "effort": 1.0}
 # The run that the paper looks at closely, and the models of its envelope plots.
 _SHOWCASE = ("usdyc1", 1)
 _ENVELOPES = ("phs", "garcht-ret", "cwgan", "ns-vs")
+# The run that has all fourteen models, and keeps the networks' losses.
+_TREASURY = ("usdyc2", 1)
 
 
 def years(tenor: str) -> float:
@@ -76,11 +78,14 @@ def _contest(
     clock.append(time.process_time())
     row = {"part": "scores", **result.scores, **result.parts}
     clock.append(time.process_time())
-    row |= _other_readings(result) | _diagnostics(result)
+    row |= _other_readings(result) | diagnostics(result)
     if tiny:
         return pd.DataFrame([row])
     row |= dict(zip(("training", "sampling", "scoring"), np.diff(clock), strict=True))
     details = _details(model, result) if (data, seed) == _SHOWCASE else []
+    if (data, seed) == _TREASURY and hasattr(forecaster, "losses"):
+        losses = forecaster.losses.melt(var_name="loss", ignore_index=False)
+        details.append(losses.reset_index().assign(part="losses"))
     return pd.concat([pd.DataFrame([row]), *details], ignore_index=True)
 
 
@@ -112,7 +117,8 @@ def _other_readings(result: Evaluation) -> dict[str, float]:
     }
 
 
-def _diagnostics(result: Evaluation) -> dict[str, float]:
+def diagnostics(result: Evaluation) -> dict[str, float]:
+    """The envelope's interval score and share of misses, the paths' width, and failed fits."""
     outcome, low, high = (result.envelope[line] for line in ("outcome", "low", "high"))
     # The interval score of Gneiting and Raftery (2007), which only the true quantiles minimise.
     misses = (low - outcome).clip(lower=0) + (outcome - high).clip(lower=0)
