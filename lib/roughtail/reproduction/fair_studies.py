@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from roughtail._arguments import Array
 from roughtail.market_risk import catalogue
-from roughtail.market_risk.confidence_set import model_confidence_set
 from roughtail.market_risk.coverage import BASEL_DAYS, traffic_light
 from roughtail.market_risk.forecasts import LOSSES, Forecasts, assess
 from roughtail.market_risk.protocol import Forecaster, Model
@@ -17,8 +17,6 @@ from roughtail.market_risk.time_order import walk_forward
 from roughtail.market_risk.windows import changes_after
 from roughtail.validation import signature_test
 
-LABELS = catalogue.LABELS | {"truth": "True process"}
-SCORES = {"crps": "CRPS", "energy": "Energy", "pinball": "Pinball", "crps_ten": "CRPS, ten days"}
 #: Scores are stored as means over this many days, a month of trading.
 MONTH = 20
 _TEN = 10
@@ -32,15 +30,18 @@ def contest(
     cuts: Sequence[int],
     paths: int,
     draws: int,
+    effort: float = 1.0,
     tiny: bool = False,
 ) -> pd.DataFrame:
     """Fit at each of ``cuts``, and test on every day after the first.
 
     The rows are of three kinds: a ``month``'s mean scores, the ``coverage`` of one tail of one
-    series, and a ``signature`` test. A ``tiny`` run has three series at most, a month after each
-    cut, and two steps of training.
+    series, and a ``signature`` test. ``effort`` scales a network's training and its paths. A
+    ``tiny`` run has three series at most, a month after each cut, and two steps of training.
     """
     settings: dict[str, Any] = {}
+    if model in catalogue.NETWORKS:
+        settings, paths = {"effort": effort}, round(effort * paths)
     if tiny:
         cuts = range(260, 260 + MONTH * len(cuts), MONTH)
         history = history.iloc[: cuts[-1] + MONTH + 1, :: math.ceil(history.shape[1] / 3)]
@@ -88,7 +89,7 @@ def _signatures(
     rng: np.random.Generator,
     fitted: Forecaster,
     levels: Array,
-    origins: np.ndarray,
+    origins: NDArray[np.intp],
     draws: int,
 ) -> pd.DataFrame:
     """Ten-day paths from the same origins: all series to order 2, and two of them to order 4."""
@@ -105,14 +106,3 @@ def _signatures(
         )
         rows.append({"order": order, "p_value": test.p_value})
     return pd.DataFrame(rows)
-
-
-def monthly(results: pd.DataFrame, score: str) -> pd.DataFrame:
-    """One score, with a row for each month and a column for each model."""
-    months = results[results["part"] == "month"]
-    return months.pivot(index="month", columns="model", values=score)
-
-
-def confidence_set(losses: pd.DataFrame) -> pd.DataFrame:
-    """The 90% set from monthly scores, resampled in runs of two months on average."""
-    return model_confidence_set(losses, block=2, rng=0)
