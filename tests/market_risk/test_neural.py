@@ -102,8 +102,9 @@ def test_gradient_penalty_is_that_of_a_linear_critic_and_replaces_clipping(level
     assert not np.allclose(paths[2], paths[3])
 
 
-@pytest.mark.parametrize("sampler", ["ode", "ancestral"])
-@pytest.mark.parametrize("deviation", [0.5, 1.5])
+@pytest.mark.parametrize(
+    ("sampler", "deviation"), [("ode", 0.2), ("ode", 0.7), ("ode", 4), ("ancestral", 1.5)]
+)
 def test_diffusion_samplers_recover_a_normal_law_from_its_exact_velocity(sampler, deviation):
     from roughtail.market_risk.neural._diffusion import _ANGLES, Generator
     from roughtail.market_risk.neural._training import Noise
@@ -117,9 +118,9 @@ def test_diffusion_samplers_recover_a_normal_law_from_its_exact_velocity(sampler
         series = 1
 
     solve = Generator._flow if sampler == "ode" else Generator._ancestral
-    days = solve(Exact(), range(20_000), _ANGLES, Noise(np.random.default_rng(1), torch.float64))
-    assert days.mean().item() == pytest.approx(0.8, abs=0.04)
-    assert days.std().item() == pytest.approx(deviation, rel=0.06)
+    days = solve(Exact(), range(50_000), _ANGLES, Noise(np.random.default_rng(1), torch.float64))
+    assert days.mean().item() == pytest.approx(0.8, abs=0.03 * max(deviation, 1))
+    assert days.std().item() == pytest.approx(deviation, rel=0.05)
 
 
 def test_closed_form_signature_is_that_of_the_augmented_path():

@@ -51,13 +51,13 @@ def weights(name: str, **settings: Any) -> list[int]:
     return [*fitted.parameters.values(), 0][:2]
 
 
-def size_table(condition: int) -> pd.DataFrame:
+def size_table(counts: Mapping[str, list[int]], condition: int) -> pd.DataFrame:
     """Our counts of weights beside the printed ones."""
     rows = {}
-    for name in catalogue.NETWORKS:
-        ours, theirs = weights(name, condition=condition), SIZES[condition].get(name)
+    for name, ours in counts.items():
+        theirs = SIZES[condition].get(name)
         printed = [f"{n:,}" for n in theirs] if theirs else ["", ""]
-        gap = f"{sum(ours) / sum(theirs) - 1:+.1%}" if theirs else ""
+        gap = f"{sum(ours) / sum(theirs) - 1:+.2%}" if theirs else ""
         total = "exact" if tuple(ours) == theirs else gap
         rows[catalogue.LABELS[name]] = f"{ours[0]:,}", printed[0], f"{ours[1]:,}", printed[1], total
     columns = ["Generator or decoder", "Printed", "Judge or encoder", "Printed ", "Gap in total"]

@@ -7,14 +7,15 @@ import numpy as np
 import pandas as pd
 
 from roughtail._arguments import Seed
+from roughtail.io.datasets import DATA
 from roughtail.market_risk import catalogue
 from roughtail.market_risk.evaluation import evaluate
 from roughtail.market_risk.windows import split_windows
-from roughtail.reproduction.ranking_studies import _diagnostics
+from roughtail.reproduction.ranking_studies import LABELS, diagnostics
 from roughtail.reproduction.risk_data import dataset
 
 #: The history and the seed of the run that every variant is compared with.
-DATA, SEED = "usdyc2", 1
+CURVE, SEED = "usdyc2", 1
 
 
 def variant(
@@ -25,12 +26,23 @@ def variant(
     It meets the split and the first random numbers of its default run, so a cell's own ``rng`` is
     not used. ``days`` cuts the history to a canary's, of two series.
     """
-    levels = dataset(DATA).iloc[:days, : 2 if days else None]
+    levels = dataset(CURVE).iloc[:days, : 2 if days else None]
     split = split_windows(len(levels), warm_up=261 if days else 502, rng=SEED)
-    stream = np.random.default_rng([zlib.crc32(f"{DATA} {model}".encode()), SEED])
+    stream = np.random.default_rng([zlib.crc32(f"{CURVE} {model}".encode()), SEED])
     network: Any = catalogue.model(model, **settings)
     fitted = network.fit(levels.to_numpy(), split.train, rng=stream)
     result = evaluate(fitted, levels, split=split, paths=paths, rng=stream)
-    scores = {"part": "scores", **result.scores, **result.parts, **_diagnostics(result)}
+    scores = {"part": "scores", **result.scores, **result.parts, **diagnostics(result)}
     losses = fitted.losses.melt(var_name="loss", ignore_index=False).reset_index()
     return pd.concat([pd.DataFrame([scores]), losses.assign(part="losses")], ignore_index=True)
+
+
+def default_runs(part: str) -> pd.DataFrame:
+    """One kind of row from the contests on the yield curves, indexed by the model's label.
+
+    The chapter on the curves defines those runs, and repeats their canaries.
+    """
+    files = [DATA / f"results/ericson2024/curves-{kind}.csv" for kind in ("classical", "networks")]
+    rows = pd.concat([pd.read_csv(file, low_memory=False) for file in files])
+    rows = rows[rows["part"] == part].dropna(axis=1, how="all")
+    return rows.set_index(rows.pop("model").map(LABELS))
