@@ -42,6 +42,15 @@ parts:
       - file: book/indexed-annuities/history.ipynb
       - file: book/indexed-annuities/yields.ipynb
       - file: book/indexed-annuities/variance.ipynb
+  - caption: Market risk
+    chapters:
+      - file: book/market-risk/generators.ipynb
+      - file: book/market-risk/scores.ipynb
+      - file: book/market-risk/simulated.ipynb
+      - file: book/market-risk/curves.ipynb
+      - file: book/market-risk/markets.ipynb
+      - file: book/market-risk/networks.ipynb
+      - file: book/market-risk/fair-ranking.ipynb
   - caption: Guides
     chapters:
       - file: book/guides/hurst
@@ -49,6 +58,7 @@ parts:
       - file: book/guides/reserve
       - file: book/guides/allocate
       - file: book/guides/fia
+      - file: book/guides/backtest
       - file: book/guides/files
   - caption: Reference
     chapters:

@@ -69,7 +69,7 @@ def score_table(rows: pd.DataFrame, table: int | None = None) -> pd.DataFrame:
     text = ours.map("{:.3f}".format)
     if rows.index.has_duplicates:
         spread = rows.groupby("model")[list(SCORES)].sem().loc[ours.index]
-        text = ours.map("{:.2f}".format) + spread.map("\u00a0±\u00a0{:.2f}".format)
+        text += spread.map("\u00a0±\u00a0{:.3f}".format)
     text.insert(0, "place", [str(n + 1) for n in range(len(ours))])
     if table is not None:
         theirs = printed(table)[list(SCORES)]
