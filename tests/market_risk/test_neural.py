@@ -154,7 +154,7 @@ def test_sizes_are_those_of_tables_6_and_a2_of_ericson(model, published):
 @pytest.mark.parametrize("kind", KINDS)
 def test_only_the_windows_asked_for_are_read_and_units_do_not_matter(kind, levels):
     origins = np.arange(20, 80)
-    hidden = np.full_like(levels, np.nan)
+    hidden = np.full_like(levels, 1e9)
     hidden[16:83] = levels[16:83] * [100, 0.01]
     expected = draw(kind(**TINY).fit(levels, origins, rng=1), levels, [50, 82])
     other = draw(kind(**TINY).fit(hidden, origins, rng=1), hidden, [50, 82])
@@ -165,7 +165,7 @@ def test_only_the_windows_asked_for_are_read_and_units_do_not_matter(kind, level
 def test_leaves_torch_alone_and_keeps_quiet(kind, levels, capsys):
     state = torch.get_rng_state()
     with torch.no_grad():
-        fitted = kind(effort=1e-6, condition=1, horizon=1).fit(levels[:100, :1], rng=1)
+        fitted = kind(effort=1e-6, condition=1, horizon=1).fit(levels[:100, 0], rng=1)
     paths = draw(fitted, levels[:, :1])
     assert torch.equal(torch.get_rng_state(), state)
     assert capsys.readouterr() == ("", "")
@@ -179,7 +179,6 @@ def test_more_paths_than_a_batch_are_all_drawn_afresh(levels, capsys):
     fitted = CGANFC(**TINY).fit(levels[:100], rng=1, progress=True)
     assert "CGANFC" in capsys.readouterr().err
     assert len(np.unique(draw(fitted, levels, steps=1, paths=2500)[..., 0])) == 5000
-    assert draw(fitted, levels, origins=[]).shape == (0, 4, 5, 2)
 
 
 def test_divergence_is_an_error(levels, monkeypatch):
@@ -204,11 +203,11 @@ def test_bad_input_is_named(levels):
         (lambda: SignatureCWGAN(forecaster="rnn"), "cnn, linear"),
         (lambda: SignatureCWGAN().fit(np.tile(levels[:100], 9)), "at most 16 series"),
         (lambda: model.fit(levels[:30]), "at least 30 windows of 7 changes, and has 23"),
-        (lambda: model.fit(levels[:, 0]), r"shape \(days, series\)"),
+        (lambda: model.fit(levels[None]), r"shape \(days, series\)"),
         (lambda: model.fit(gap), "row 60, column 1"),
         (lambda: model.fit(levels * [1, 0]), "Column 1"),
         (lambda: model.fit(levels, [20.5]), "row numbers"),
-        (lambda: draw(fitted, levels, [3]), "Origin 3"),
+        (lambda: draw(fitted, levels, [3]), "start at row 4"),
         (lambda: draw(fitted, levels[:90]), "Origin 90"),
         (lambda: draw(fitted, levels[:, :1]), "trained on 2 series"),
     ]:

@@ -9,7 +9,8 @@ from numpy.typing import NDArray
 
 from roughtail._arguments import Array, Seed, check_count
 from roughtail.errors import InputError
-from roughtail.market_risk.neural._windows import as_levels, as_origins, windows
+from roughtail.market_risk._requests import as_levels, as_origins
+from roughtail.market_risk.windows import changes_after
 
 _BATCH = 2048  # paths at a time: the layers' outputs then stay in the processor's cache
 
@@ -43,25 +44,20 @@ class FittedNetwork:
         """
         check_count("steps", steps)
         check_count("paths", paths)
-        levels, origins = as_levels(levels), as_origins(origins)
+        levels = as_levels(levels)
+        starts = as_origins(origins, len(levels), self._condition) - self._condition
         series = len(self._mean)
         if levels.shape[1] != series:
             raise InputError(
                 f"The network was trained on {series} series, and levels has {levels.shape[1]}. "
                 "Pass the same columns."
             )
-        outside = origins[(origins < self._condition) | (origins >= len(levels))]
-        if len(outside):
-            raise InputError(
-                f"Origin {outside[0]} must be a row of levels with {self._condition} changes "
-                f"before it: choose from {self._condition} to {len(levels) - 1}."
-            )
         rng = np.random.default_rng(rng)
-        changes = np.empty((len(origins), paths, steps, series))
+        changes = np.empty((len(starts), paths, steps, series))
         together = max(_BATCH // paths, 1)
-        for first in range(0, len(origins), together):
+        for first in range(0, len(starts), together):
             rows = slice(first, first + together)
-            past = (windows(levels, origins[rows], self._condition, 0) - self._mean) / self._scale
+            past = (changes_after(levels, starts[rows], self._condition) - self._mean) / self._scale
             for path in range(0, paths, _BATCH):
                 block = changes[rows, path : path + _BATCH]
                 np.multiply(self._draw(past, block.shape[1], steps, rng), self._scale, out=block)

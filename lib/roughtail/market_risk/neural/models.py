@@ -9,8 +9,9 @@ from numpy.typing import NDArray
 from roughtail._arguments import Array, Seed, check_between, check_choice, check_count
 from roughtail._optional import require
 from roughtail.errors import InputError
-from roughtail.market_risk.neural._windows import as_levels, as_origins, windows
+from roughtail.market_risk._requests import as_levels, as_origins
 from roughtail.market_risk.neural.fitted import FittedNetwork
+from roughtail.market_risk.windows import changes_after
 
 if TYPE_CHECKING:
     from roughtail.market_risk.neural._training import Trained, Training
@@ -54,7 +55,7 @@ class _Network:
             Yields, values or log prices, shaped (days, series).
         origins
             The rows at which a window's condition ends, by default all. Those too near an end of
-            ``levels`` to have a whole window are left out. No other rows are read.
+            ``levels`` to have a whole window are left out. No other rows are learnt from.
         rng
             Seeds the weights, the batches and the noise. Torch's own generator is left alone.
         progress
@@ -65,7 +66,8 @@ class _Network:
         from roughtail.market_risk.neural._training import Sampler, Training
 
         levels = as_levels(levels)
-        origins = np.arange(len(levels)) if origins is None else np.sort(as_origins(origins))
+        chosen = np.arange(len(levels)) if origins is None else origins
+        origins = np.sort(as_origins(chosen, len(levels), 0))
         origins = origins[(origins >= self.condition) & (origins < len(levels) - self.horizon)]
         if len(origins) < _LEAST_WINDOWS:
             raise InputError(
@@ -73,7 +75,7 @@ class _Network:
                 f"{self.condition + self.horizon} changes, and has {len(origins)}. "
                 "Give it a longer history, or a shorter condition."
             )
-        changes = windows(levels, origins, self.condition, self.horizon)
+        changes = changes_after(levels, origins - self.condition, self.condition + self.horizon)
         mean, scale = changes.mean(axis=(0, 1)), changes.std(axis=(0, 1))
         if len(constant := np.flatnonzero(scale <= 1e-9 * np.abs(mean))):
             raise InputError(
