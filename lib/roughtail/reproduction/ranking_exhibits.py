@@ -49,7 +49,8 @@ def place(values: pd.Series, model: str) -> float:
 
 def agreement(ours: pd.Series, table: int, column: str = "composite") -> float:
     """The rank correlation of our values with a column of a printed table."""
-    return float(ours.round(9).corr(printed(table)[column], method="spearman"))
+    # Seven ranks can give exactly 0.5, and rounding error must not decide a check.
+    return round(float(ours.round(9).corr(printed(table)[column], method="spearman")), 9)
 
 
 def average(values: pd.Series) -> Estimate:
