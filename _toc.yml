@@ -48,6 +48,15 @@ parts:
       - file: book/variable-annuities/life-table.ipynb
       - file: book/variable-annuities/fee.ipynb
       - file: book/variable-annuities/surrender.ipynb
+  - caption: Market risk
+    chapters:
+      - file: book/market-risk/generators.ipynb
+      - file: book/market-risk/scores.ipynb
+      - file: book/market-risk/simulated.ipynb
+      - file: book/market-risk/curves.ipynb
+      - file: book/market-risk/markets.ipynb
+      - file: book/market-risk/networks.ipynb
+      - file: book/market-risk/fair-ranking.ipynb
   - caption: Guides
     chapters:
       - file: book/guides/hurst
@@ -56,6 +65,7 @@ parts:
       - file: book/guides/allocate
       - file: book/guides/fia
       - file: book/guides/va-fee
+      - file: book/guides/backtest
       - file: book/guides/files
   - caption: Reference
     chapters:
