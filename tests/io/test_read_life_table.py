@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 from roughtail.errors import InputError
-from roughtail.io import _life_tables, read_life_table
+from roughtail.io import _files, read_life_table
 
 AGES = np.arange(60, 70)
 FORCE = 0.01 * np.exp(0.09 * (AGES - 60))
@@ -150,6 +150,6 @@ def test_faults_name_the_place_and_the_cure(read, text, options, message):
 
 
 def test_the_size_limit(read, monkeypatch):
-    monkeypatch.setattr(_life_tables, "MOST_CELLS", 100)
+    monkeypatch.setattr(_files, "MOST_HELD_CELLS", 100)
     with pytest.raises(InputError, match="over the limit"):
         read(database())

@@ -12,7 +12,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from roughtail.errors import InputError
-from roughtail.io import _cells, read_frame, read_series
+from roughtail.io import _files, read_frame, read_series
 
 DAYS = [date(2021, 3, 10) + timedelta(k) for k in range(5)]
 VALUES = [1234.5, -0.25, 0.0, 17.0, 1000000.125]
@@ -232,10 +232,10 @@ def test_bad_files_are_refused_by_name_and_place(save, content, message):
 
 
 def test_size_limits(save, monkeypatch):
-    monkeypatch.setattr(_cells, "MOST_CELLS", 9)
+    monkeypatch.setattr(_files, "MOST_CELLS", 9)
     with pytest.raises(InputError, match="limit of 9 cells"):
         read_series(save(CLEAN))
-    monkeypatch.setattr(_cells, "MOST_BYTES", 10)
+    monkeypatch.setattr(_files, "MOST_BYTES", 10)
     with pytest.raises(InputError, match=r"limit of .* GB"):
         read_series(save(CLEAN))
 

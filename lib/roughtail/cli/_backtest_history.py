@@ -7,9 +7,11 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from roughtail.cli._options import spelling
+from roughtail.cli._period import chosen_period
 from roughtail.errors import InputError
-from roughtail.io._series import Dated, frame_of, require_dates
-from roughtail.io._table import read_table
+from roughtail.io._dated import Dated
+from roughtail.io._series import closes, frame_of, read_dated, unused
 from roughtail.io._words import counted, key, listed, quote
 
 MOST_SERIES, MOST_DAYS = 50, 100_000
@@ -29,19 +31,19 @@ class History:
 
 
 def read_history(args: argparse.Namespace) -> History:
-    dated = require_dates(read_table(args.file, args.sheet, args.decimal), args.date_order)
+    dated = read_dated(args.file, **spelling(args))
     chosen, notes = _columns(dated, args.columns)
     if len(chosen) > MOST_SERIES:
         raise InputError(
             f"{args.file} has {len(chosen):,} series, and the limit is {MOST_SERIES}. Choose some "
             "with --columns."
         )
-    read = frame_of(dated, chosen, notes)
+    read = chosen_period(args.file, frame_of(dated, chosen, notes), args)
     notes, warnings = list(read.notes), []
     if read.frequency != "daily":
         warnings.append(f"The dates are {read.frequency}. Below, a day means one row of the file.")
     try:
-        levels = _complete(read.data.loc[args.start : args.end], bool(args.columns), warnings)
+        levels = _complete(read.data, bool(args.columns), warnings)
         if args.returns == "log":
             levels = _logarithms(levels)
         else:
@@ -83,29 +85,21 @@ def maturities(names: list[str], given: str | None) -> list[float]:
 
 def _columns(dated: Dated, wanted: list[str] | None) -> tuple[list[int], list[str]]:
     table = dated.table
-    names = {j: key(table.column_name(j)) for j in dated.columns}
     if wanted:
         # A name may hold a comma itself.
-        whole = {table.column_name(j).casefold() for j in names}
+        whole = {table.column_name(j).casefold() for j in dated.columns}
         parts = [p for w in wanted for p in ([w] if w.casefold() in whole else w.split(","))]
         parts = [part.strip() for part in parts if part.strip()] or wanted
         return list(dict.fromkeys(table.find(part, dated.columns) for part in parts)), []
-    words = {word for name in names.values() for word in name.split()}
-    if "volume" in words or {"high", "low"} <= words or {"adj", "close"} <= words:
-        for pattern in (r"\badj(usted)? ?close", r"\bclos(e|ing)\b", r"^(price|last)$"):
-            if closes := [j for j, name in names.items() if re.search(pattern, name)]:
-                others = [table.column_name(j) for j in names if j not in closes]
-                note = f"Not used: {listed(others, 6)}. Choose others with --columns."
-                return closes, [note] if others else []
+    if found := closes(dated):
+        return found, unused(dated, found, "others with --columns")
     blank = np.flatnonzero(np.isnan(table.values).all(axis=0))
-    empty = [table.header[j] for j in blank if table.header[j] and j not in names]
+    empty = [table.header[j] for j in blank if table.header[j] and j not in dated.columns]
     return dated.columns, [f"Not used, being empty: {listed(empty, 6)}."] if empty else []
 
 
 def _complete(frame: pd.DataFrame, named: bool, warnings: list[str]) -> pd.DataFrame:
     """The series that move, on the dates that all of them have."""
-    if frame.empty:
-        raise InputError("there is nothing between --start and --end. Widen them.")
     if len(frame) > MOST_DAYS:
         raise InputError(f"the limit is {MOST_DAYS:,} days. Choose fewer with --start.")
     if frame.columns.has_duplicates:

@@ -10,6 +10,7 @@ import pandas as pd
 from roughtail.annuities import annuity_yields, resampled_years, rolling_years
 from roughtail.annuities._returns import TRADING_DAYS
 from roughtail.cli._fia_file import History, Simulated, Study
+from roughtail.cli._options import spelling
 from roughtail.errors import InputError
 from roughtail.io import read_frame
 from roughtail.io._words import counted, key, quote
@@ -147,10 +148,9 @@ def _prices(
     file: str, names: list[str], args: argparse.Namespace
 ) -> tuple[pd.DataFrame, str, list[str]]:
     """Positive prices with no month missing, under the names that the study uses."""
-    distinct = {key(name): name for name in names}
-    spelling = {"sheet": args.sheet, "date_order": args.date_order, "decimal": args.decimal}
-    read = read_frame(file, list(distinct.values()), **spelling)
-    columns = {name: read.data.iloc[:, list(distinct).index(key(name))] for name in names}
+    distinct = {key(name) or name: name for name in names}
+    read = read_frame(file, list(distinct.values()), **spelling(args))
+    columns = {name: read.data.iloc[:, list(distinct).index(key(name) or name)] for name in names}
     prices, notes = pd.DataFrame(columns).dropna(), list(read.notes)
     if dropped := len(read.data) - len(prices):
         notes.append(f"Left out {counted(dropped, 'date')} on which a price is missing.")

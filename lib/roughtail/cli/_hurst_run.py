@@ -10,7 +10,9 @@ import pandas as pd
 
 from roughtail import __version__
 from roughtail._arguments import Array
+from roughtail.cli._options import spelling
 from roughtail.cli._output import print_json, wrapped, write_destination, write_report
+from roughtail.cli._period import chosen_period
 from roughtail.errors import InputError
 from roughtail.io import DatedData
 from roughtail.io._prices import read_measure, read_ohlc
@@ -93,24 +95,22 @@ def run(args: argparse.Namespace) -> None:
 
 
 def _read(args: argparse.Namespace) -> tuple[pd.Series | pd.DataFrame, list[str]]:
-    spelling = {"sheet": args.sheet, "date_order": args.date_order, "decimal": args.decimal}
     read: DatedData[Any]
     if args.kind == "ohlc":
-        read = read_ohlc(args.file, args.column, **spelling)
+        read = read_ohlc(args.file, args.column, **spelling(args))
     else:
-        read = read_measure(args.file, args.column, **spelling)
+        read = read_measure(args.file, args.column, **spelling(args))
     if read.frequency != "daily":
         raise InputError(
             f"{args.file} is {read.frequency}, and H needs daily data. Give a daily file."
         )
-    return read.data.loc[args.start : args.end], list(read.notes)
+    read = chosen_period(args.file, read, args)
+    return read.data, list(read.notes)
 
 
 def _analyse(
     args: argparse.Namespace, data: pd.Series | pd.DataFrame, notes: list[str]
 ) -> Findings:
-    if data.empty:
-        raise InputError("there is nothing between --start and --end. Widen them.")
     measured = daily_log_volatility(data, args.kind)
     series, warnings = measured.series, list(measured.warnings)
     days = int(series.count())
@@ -134,8 +134,6 @@ def _analyse(
         warnings.append("A day's range is a noisy measure of volatility. Prefer the corrected H.")
     elif "price" in str(data.name).lower():
         warnings.append(f"The column {data.name!r} is taken to be a {args.kind}, not a price.")
-    if args.start or args.end:
-        notes.append(f"Used from {data.index[0]:%Y-%m-%d} to {data.index[-1]:%Y-%m-%d}.")
     model = None
     # Nearer to zero, the fitted speed is a power of the data too high to mean anything.
     if 0.01 < plain.hurst < 1:

@@ -5,6 +5,7 @@ import math
 import re
 from collections.abc import Callable
 from datetime import date
+from typing import Any
 
 DEFAULT_SEED = 0
 
@@ -31,6 +32,11 @@ def add_spelling(parser: argparse.ArgumentParser) -> None:
     group.add_argument(
         "--decimal", choices=["point", "comma"], help="the decimal mark in a number like 1,234"
     )
+
+
+def spelling(args: argparse.Namespace) -> dict[str, Any]:
+    """The flags that every reader takes, as its keyword arguments."""
+    return {name: getattr(args, name) for name in ("sheet", "date_order", "decimal")}
 
 
 def add_period(add: Callable[..., object]) -> None:

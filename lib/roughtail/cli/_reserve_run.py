@@ -11,6 +11,7 @@ import pandas as pd
 
 from roughtail import __version__
 from roughtail._arguments import Array
+from roughtail.cli._options import spelling
 from roughtail.cli._output import deliver, wrapped
 from roughtail.cli._reserve import DEFAULT_ALPHA, DEFAULT_POWER, DEFAULT_REFITS
 from roughtail.errors import ConvergenceWarning, InputError
@@ -108,12 +109,9 @@ def _analyse(args: argparse.Namespace) -> Findings:
     settings, levels = _settings(args), sorted(set(args.quantiles))
     if twice := [name for name in args.files if args.files.count(name) > 1]:
         raise InputError(f"{twice[0]} is named twice. Give each line's file once.")
-    spelling = {name: getattr(args, name) for name in ("sheet", "date_order", "decimal")}
     premiums = args.method != "chain-ladder" and not args.no_premiums
-    files = [
-        read_triangle(name, args.column, cumulative=args.cumulative, premiums=premiums, **spelling)
-        for name in args.files
-    ]
+    choices = {"cumulative": args.cumulative, "premiums": premiums, **spelling(args)}
+    files = [read_triangle(name, args.column, **choices) for name in args.files]
     if args.method == "chain-ladder":
         ladder = chain_ladder([file.data for file in files])
         found = ladder.reserves, ladder.factors, ladder.residuals

@@ -1,6 +1,5 @@
 """A user's TOML file, read so that every fault is reported with its place and its cure."""
 
-import codecs
 import difflib
 import math
 import re
@@ -12,6 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from roughtail.errors import InputError
+from roughtail.io._files import encoding_of, open_file
 from roughtail.io._words import listed, quote
 
 _MOST_BYTES = 2**20
@@ -126,20 +126,12 @@ def _refuse_prices(name: str) -> None:
 
 
 def read_toml(name: str) -> Section:
-    try:
-        with Path(name).open("rb") as file:
-            raw = file.read(_MOST_BYTES + 1)
-    except OSError as error:
-        raise InputError(f"{name} cannot be read: {error.strerror}. Check its name.") from None
+    with open_file(name) as file:
+        raw = file.read(_MOST_BYTES + 1)
     if len(raw) > _MOST_BYTES:
         _refuse_prices(name)
         raise InputError(f"{name} is larger than 1 MB. Name the TOML file, not a file of data.")
-    # PowerShell writes UTF-16 when output is redirected, and older editors write Windows-1252.
-    wide = raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-    try:
-        text = raw.decode("utf-16" if wide else "utf-8-sig")
-    except UnicodeDecodeError:
-        text = raw.decode("cp1252", errors="replace")
+    text = raw.decode(encoding_of(raw) or "utf-8", errors="replace")
     try:
         return Section(name, tomllib.loads(re.sub(r"\r\n?", "\n", text)))
     except (ValueError, RecursionError) as error:

@@ -10,6 +10,8 @@ import numpy as np
 import pandas as pd
 
 from roughtail._arguments import Array
+from roughtail.cli._options import spelling
+from roughtail.cli._period import chosen_period
 from roughtail.errors import InputError
 from roughtail.io import DatedData, PathData, read_paths
 from roughtail.io._paths import read_series_or_paths
@@ -44,9 +46,7 @@ def load(args: argparse.Namespace) -> tuple[Sample, Sample, str]:
             args.scenario_column,
             layout=args.layout,
             steps_per_year=args.steps_per_year,
-            sheet=args.scenario_sheet,
-            date_order=args.date_order,
-            decimal=args.decimal,
+            **spelling(args) | {"sheet": args.scenario_sheet},
         )
         scenarios = _from_table(args.scenarios, table, volatility)
     scenarios = _renamed(scenarios, "scenario", "column|sheet")
@@ -89,9 +89,7 @@ def _history(args: argparse.Namespace, volatility: bool) -> Sample:
             args.column,
             layout=args.history_layout,
             steps_per_year=args.history_steps_per_year,
-            sheet=args.sheet,
-            date_order=args.date_order,
-            decimal=args.decimal,
+            **spelling(args),
         )
         if isinstance(read, DatedData):
             return _from_series(args, read, volatility)
@@ -105,12 +103,8 @@ def _history(args: argparse.Namespace, volatility: bool) -> Sample:
 
 
 def _from_series(args: argparse.Namespace, read: DatedData[pd.Series], volatility: bool) -> Sample:
-    name, series = args.history, read.data.loc[args.start : args.end]
-    if series.empty:
-        raise InputError(
-            f"{name} runs from {read.data.index[0]:%Y-%m-%d} to {read.data.index[-1]:%Y-%m-%d}, "
-            "and has nothing between --start and --end. Widen them."
-        )
+    read = chosen_period(args.history, read, args)
+    name, series = args.history, read.data
     if volatility and read.frequency != "daily":
         raise InputError(
             f"{name} is {read.frequency}, and realized-vol needs daily data. Give daily prices, "

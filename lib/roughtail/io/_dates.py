@@ -37,8 +37,13 @@ _MONTH_NAMES = [  # English, then German, French and Spanish
 ]
 MONTHS = {word: k for k, names in enumerate(_MONTH_NAMES, start=1) for word in names.split()}
 
-_CLOCK = re.compile(r"[t ,]+\d{1,2}:\d\d.*$")
-_FILLER = re.compile(r"(mon|tues?|wed(nes)?|thu(rs?)?|fri|sat(ur)?|sun)(day)?|st|nd|rd|th|of|de")
+_CLOCK = re.compile(
+    r"[t ,_:]+\d\d?(:\d\d.*|\.\d\d\.\d\d| ?[ap]m\b.*)$|(?<=^\d{8})[t ]\d{4,6}(z|[-+][\d:]+)?$"
+)
+_ZONE = re.compile(r"( (utc|gmt|bst|jst|[ecmp][sd]t|[cew]es?t)|( ?\+| -)\d\d:?\d\d)+$")
+_WEEKDAY = r"(mon|tues?|wed(nes)?|thu(rs?)?|fri|sat(ur)?|sun)(day)?"
+_FILLER = re.compile(rf"{_WEEKDAY}|st|nd|rd|th|of|de")
+_WRAPPING = re.compile(rf"""^(=?["']|{_WEEKDAY},? )|["']$""")
 _FREQUENCIES = {
     "daily": (1, 4),
     "weekly": (6, 8),
@@ -52,10 +57,16 @@ def _fields(text: str) -> tuple[str, list[str]] | None:
     """Three fields and their order, which is "?" where the cell does not show it."""
     if len(text) > 60:
         return None
-    text = _CLOCK.sub("", unicodedata.normalize("NFKC", text).strip().lower())
-    if found := re.fullmatch(r"(\d{4})([-/.])(\d\d?)\2(\d\d?)(z|[-+]\d\d:?\d\d)?", text):
+    whole = _WRAPPING.sub("", unicodedata.normalize("NFKC", text).strip().lower())
+    text = _ZONE.sub("", _CLOCK.sub("", whole))
+    if text != whole:
+        if found := re.fullmatch(r"(\d{4})(\d\d)(\d\d)", text):
+            return "ymd", list(found.groups())
+        if re.search(r" \d{4}$", whole) and not re.search(r"\d{4}", text):
+            text += whole[-5:]  # C and Java put the year after the time
+    if found := re.fullmatch(r"(\d{4})([-/._]) ?(\d\d?)\2 ?(\d\d?)(\.|z|-\d\d:?\d\d)?", text):
         return "ymd", [found[1], found[3], found[4]]
-    if found := re.fullmatch(r"(\d\d?)([-/.]) ?(\d\d?)\2 ?(\d\d|\d{4})", text):
+    if found := re.fullmatch(r"(\d\d?)([-/.]) ?(\d\d?)\2 ?(\d\d|\d{4})\.?", text):
         return "?", [found[1], found[3], found[4]]
     if found := re.fullmatch(r"(\d{4})(?:[-/:]|[- ]?m|年)(\d\d?)(?:月(?:(\d\d?)日)?)?", text):
         return "ymd", [found[1], found[2], found[3] or "1"]
@@ -71,6 +82,16 @@ def _fields(text: str) -> tuple[str, list[str]] | None:
         numbers.reverse()
     *day, year = numbers
     return ("ymd", [year, str(MONTHS[words[0]]), *(day or ["1"])]) if len(year) in (2, 4) else None
+
+
+def _years_are_days(cells: list[tuple[str, list[str]]]) -> bool:
+    """Whether 10-Mar, 11-Mar, … 01-Apr were taken for March 2010, March 2011 and so on."""
+    if any(shown == "?" or len(year) > 2 or int(year) > 31 for shown, (year, _, _) in cells):
+        return False
+    steps = np.diff([int(month) for _, (_, month, _) in cells]) % 12
+    turns = steps[steps > 0]
+    years = np.diff([int(year) for _, (year, _, _) in cells])
+    return bool(0 < 2 * len(turns) < len(steps) and set(turns) <= {1, 11} and years.all())
 
 
 def looks_like_date(cell: object) -> bool:
@@ -89,6 +110,10 @@ def parse_dates(
         if (fields := _fields(text)) is None:
             raise _not_a_date(place(k), text)
         cells.append(fields)
+    if _years_are_days(cells):
+        if len(re.findall(r"\d+", texts[0])) == 1:
+            raise InputError(f"{place(0)}: {quote(texts[0])} has no year. Write it as YYYY-MM-DD.")
+        cells = [(shown, [day.zfill(2), month, year]) for shown, (year, month, day) in cells]
     unsettled = [k for k, (shown, _) in enumerate(cells) if shown == "?"]
     orders = ["dmy", "mdy"] if unsettled else ["ymd"]
     if unsettled and all(len(cells[k][1][2]) == 2 for k in unsettled):
@@ -161,31 +186,41 @@ def _plainest(readings: dict[str, Days]) -> str | None:
 
 def dates_from_numbers(values: Array, named: bool) -> tuple[Days, str] | None:
     """Dates stored as numbers, and their spelling. Some need a column ``named`` as dates."""
-    if not np.isfinite(values).all():
+    if not (len(values) and np.isfinite(values).all()):
         return None
     low, high = values.min(), values.max()
     if (values % 1 == 0).all():
+        if low >= 1700_01_01_000000 and high <= 2250_12_31_235959:
+            found = dates_from_numbers(values // 10**6, named=False)
+            return found and (found[0], "YYYYMMDD and a time")
         if low >= 1700_01_01 and high <= 2250_12_31:
             days = dates_from_parts(values // 10000, values // 100 % 100, values % 100)
             return None if np.isnat(days).any() else (days, "YYYYMMDD")
         if low >= 1700_01 and high <= 2250_12:
             days = dates_from_parts(values // 100, values % 100, np.ones_like(values))
             return None if np.isnat(days).any() else (days, "YYYYMM")
+    elif named and low > 1700 and high < 2251:
+        months = values % 1 * 100
+        days = dates_from_parts(values // 1, months.round(6), np.ones_like(values))
+        return None if np.isnat(days).any() or np.ptp(months) < 1 else (days, "YYYY.MM")
     if named and low > 2250 and high < 100_000:
         return np.datetime64("1899-12-30") + values.astype("timedelta64[D]"), "spreadsheet days"
-    if named and 1e8 < high < 1e13 and low > -high:
-        seconds = values / (1000 if high > 1e10 else 1)
-        if seconds.min() > -8e9:
+    if named and 1e8 < high < 1e19 and low > -high:
+        seconds = values / 1000 ** sum(high > size for size in (1e10, 1e13, 1e16))
+        if seconds.min() > -8e9 and seconds.max() < 8.8e9:
             return (seconds // 86400).astype(int).astype("datetime64[D]"), "Unix time, in UTC"
     return None
 
 
 def dates_from_parts(years: Array, months: Array, days: Array) -> Days:
     """Dates from three columns, NaT where they make none."""
-    parts = np.column_stack([years, months, days])
-    whole = (np.abs(parts) < 1e4) & (parts == np.round(parts))
-    rows = np.where(whole, parts, 0).astype(int).tolist()
-    return np.array([_day(*row) for row in rows], dtype="datetime64[D]")
+    valid = np.ones(len(years), dtype=bool)
+    for part, low, high in [(years, 1700, 2250), (months, 1, 12), (days, 1, 31)]:
+        valid &= (part >= low) & (part <= high) & (part == np.round(part))
+    starts = np.where(valid, 12 * (years - 1970) + months - 1, 0).astype(int).astype("M8[M]")
+    found = starts.astype("M8[D]") + np.where(valid, days - 1, 0).astype(int)
+    found[~valid | (found.astype("M8[M]") != starts)] = np.datetime64("NaT")
+    return found
 
 
 def frequency(days: Days) -> str:

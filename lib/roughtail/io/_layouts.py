@@ -2,16 +2,16 @@
 
 import re
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
 from roughtail._arguments import Array
 from roughtail.errors import InputError
-from roughtail.io import _cells
+from roughtail.io import _files
+from roughtail.io._dated import dates_in_numbers
 from roughtail.io._outline import is_counter
-from roughtail.io._series import dates_in_numbers
 from roughtail.io._steps import Axis, header_axis
 from roughtail.io._table import Table
 from roughtail.io._words import (
@@ -110,8 +110,7 @@ def _one_variable(table: Table, keys: list[int], column: str | None) -> tuple[Ta
     for j in mixed:
         for code, label in enumerate(table.labels[j]):
             if column is not None and key(label) == key(column):
-                rows = table.values[:, j] == code
-                kept = replace(table, values=table.values[rows], lines=table.lines[rows])
+                kept = table.keeping(table.values[:, j] == code)
                 return kept, [f"Only the rows for {quote(label)}."]
     raise InputError(
         f"{table.place(j=mixed[0])} names several variables. Choose one with --column: "
@@ -171,7 +170,7 @@ def _long(table: Table, column: str | None, order: str | None) -> Arranged:
     rows, ids = pd.factorize(table.values[:, path])
     points = np.unique(axis.points)
     cells = rows * len(points) + np.searchsorted(points, axis.points)
-    if len(ids) * len(points) > min(_cells.MOST_CELLS, 2 * len(cells) + 100):
+    if len(ids) * len(points) > min(_files.MOST_CELLS, 2 * len(cells) + 100):
         raise InputError(
             f"{table.place(j=times[0])}: the paths do not share their times. Number the steps of "
             "each path from 0."

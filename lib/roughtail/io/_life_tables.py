@@ -3,7 +3,7 @@
 import math
 import re
 from dataclasses import dataclass
-from itertools import chain, islice, zip_longest
+from itertools import chain, zip_longest
 from typing import Any
 
 import numpy as np
@@ -11,12 +11,11 @@ import pandas as pd
 
 from roughtail._arguments import check_choice
 from roughtail.errors import InputError
-from roughtail.io._cells import Cells, FilePath, Row, open_cells
-from roughtail.io._numbers import DECIMALS, decimal_mark, parse_number
-from roughtail.io._outline import as_text
-from roughtail.io._words import counted, key, quote
+from roughtail.io._cells import Source, check_held, held_cells, skipped
+from roughtail.io._files import FilePath, Row
+from roughtail.io._numbers import PERCENT_NOTE, decimal_mark, is_percentage, number_at
+from roughtail.io._words import as_text, counted, key, matching, quote
 
-MOST_CELLS = 2_000_000
 #: The chance of dying within the year, the central death rate, and the survivors.
 MEASURES = ("qx", "mx", "lx")
 
@@ -92,36 +91,34 @@ def read_life_table(
     """
     if measure is not None:
         check_choice("measure", measure, MEASURES)
-    if decimal is not None:
-        check_choice("decimal", decimal, DECIMALS)
     if year is not None and cohort is not None:
         raise InputError("Choose either a --year or a --cohort, and not both.")
-    with open_cells(path, sheet) as source:
-        title, header, ages_at, body = _split(source)
-    name, notes = source.name, [f"{source.form[0].upper()}{source.form[1:]}."]
+    source, lines = held_cells(path, sheet, None, decimal, "population")
+    title, header, ages_at, body, notes = _split(source, lines)
+    name = source.name
     keys = [key(cell) for cell in header]
     years_at = next((j for j, word in enumerate(keys) if _YEAR.fullmatch(word)), None)
     at = _choose(name, header, {ages_at, years_at}, column)
     rows = _select(source, body, ages_at, years_at, year, cohort, "cohort" in key(title), notes)
     cells = {
-        age: (f"{name}, {source.unit} {line}, column {quote(header[at])}", row[at])
-        for age, (line, row) in sorted(rows.items())
+        age: (source.place(line, header[at]), row[at]) for age, (line, row) in sorted(rows.items())
     }
-    marked = [(place, cell) for place, cell in cells.values() if isinstance(cell, str)]
-    mark, note = decimal_mark(marked, source.separator, decimal)
+    # The other columns may show the decimal mark, where this one leaves it in doubt.
+    others = ((source.place(line), cell) for line, row in rows.values() for cell in row)
+    mark, said = decimal_mark(chain(cells.values(), others), source.separator, decimal)
     measure = measure or _measure(header[at]) or _measure(title)
     if measure is None:
         raise InputError(
             f"{name} does not say what column {quote(header[at])} holds. Pass --measure qx for "
             "chances of death, mx for central death rates, or lx for survivors."
         )
-    signed = any("%" in cell for _, cell in marked)  # these are divided as they are read
+    signed = any(is_percentage(cell) for _, cell in cells.values())  # fractions already
     per = 1 if measure == "lx" or signed else _per(header[at], title)
     notes += [f"The rates are per {per:,} lives."] if per > 1 else []
     force = _force(cells, mark, measure, per)
     if force.isna().all():
         raise InputError(f"{name}: column {quote(header[at])} is empty. Choose another --column.")
-    notes += [note] if note else []
+    notes += said + [PERCENT_NOTE] * (signed and source.separator is not None)
     notes.append(
         f"Column {quote(header[at])}, as {_WORDS[measure]}, ages {min(rows)} to {max(rows)}."
     )
@@ -130,14 +127,13 @@ def read_life_table(
     return LifeTable(name, force, tuple(notes))
 
 
-def _split(source: Cells) -> tuple[str, list[str], int, list[Row]]:
-    """The words above the header; the header; the ages' column; and the rows, filled out."""
+def _split(source: Source, lines: list[Row]) -> tuple[str, list[str], int, list[Row], list[str]]:
+    """The words above the header; the header; the ages' column; the rows, filled out; and notes."""
     above: list[list[str]] = [[]]
-    for _, cells in islice(source.rows, 100):
+    for _, cells in lines[:100]:
         header = [as_text(cell) for cell in cells]
-        if (ages := [j for j, cell in enumerate(header) if _AGE.fullmatch(key(cell))]) and header[
-            1:
-        ]:
+        ages = [j for j, cell in enumerate(header) if _AGE.fullmatch(key(cell))]
+        if ages and header[1:]:
             break
         above.append(header)
     else:
@@ -146,26 +142,25 @@ def _split(source: Cells) -> tuple[str, list[str], int, list[Row]]:
             "ages, and a column of qx, mx or lx."
         )
     # The sexes may head groups of columns, in the row above the ages' name or in that very row.
-    rows = list(islice(source.rows, 1))
-    below = [as_text(cell) for cell in rows[0][1]] if rows else []
+    first = last = len(above) - 1
+    below = [as_text(cell) for _, cells in lines[last + 1 : last + 2] for cell in cells]
     if any(map(_measure, below)) and not any(_whole(cell) is not None for cell in below):
-        header, rows = _grouped(header, below), []
+        header, last = _grouped(header, below), last + 1
     elif any(_SEX.fullmatch(key(cell)) for cell in above[-1]):
-        header = _grouped(above.pop(), header)
+        header, first = _grouped(above.pop(), header), first - 1
     header = ["" if j in ages else cell for j, cell in enumerate(header)]
-    body, size = [], 0
-    for line, cells in chain(rows, source.rows):
-        if (size := size + len(header)) > MOST_CELLS:
-            raise InputError(
-                f"{source.name} is over the limit of {MOST_CELLS:,} cells. Export one population."
-            )
+    rows = lines[last + 1 :]
+    check_held(source, len(rows) * len(header), "Export one population.")
+    if rows and all(
+        len(c) == len(header) + 1 and c[0] == str(k) for k, (_, c) in enumerate(rows, 1)
+    ):
+        rows = [(line, cells[1:]) for line, cells in rows]  # R writes no name above its row numbers
+    for line, cells in rows:
         if len(cells) > len(header) and _whole(cells[0]) is not None:
-            raise InputError(
-                f"{source.name}, {source.unit} {line} has {len(cells)} cells, and the header has "
-                f"{len(header)}. Make them equal, and quote cells that hold the separator."
-            )
-        body.append((line, cells + [""] * (len(header) - len(cells))))
-    return " ".join(chain(*above)), header, ages[0], body
+            raise source.too_long((line, cells), len(header))
+        cells += [""] * (len(header) - len(cells))
+    notes = source.opening([line for line, _ in lines[first : last + 1]], lines[:first])
+    return " ".join(chain(*above)), header, ages[0], rows, notes
 
 
 def _grouped(groups: list[str], names: list[str]) -> list[str]:
@@ -193,8 +188,7 @@ def _choose(name: str, header: list[str], taken: set[int | None], column: str | 
 
     found = among
     if column is not None:
-        found = [j for j in among if header[j] == column]
-        found = found or [j for j in among if str(j + 1) == column.strip()]
+        found = matching(column, {j: header[j] for j in among})
         found = found or [j for j in among if words(header[j]) == words(column)]
         found = found or [j for j in among if words(header[j]) >= words(column)]
     kinds = [[j for j in found if _measure(header[j]) == measure] for measure in MEASURES]
@@ -227,7 +221,7 @@ def _whole(cell: Any) -> int | None:
 
 
 def _select(
-    source: Cells,
+    source: Source,
     body: list[Row],
     ages_at: int,
     years_at: int | None,
@@ -237,22 +231,26 @@ def _select(
     notes: list[str],
 ) -> dict[int, Row]:
     """The one row of each age. An open last age, such as 110+, is left out, and so is a footer."""
-    name, found = source.name, []
+    name, found, others = source.name, [], []
     for line, cells in body:
-        text = as_text(cells[ages_at])
+        text = re.sub(r"(?i) years?$", "", as_text(cells[ages_at]))
         span = re.fullmatch(r"(\d{1,3}) ?[-–] ?(\d{1,3})", text)
         age = int(span[1]) if span and int(span[2]) == int(span[1]) + 1 else _whole(text)
         if span and age is None:
             raise InputError(
-                f"{name}, {source.unit} {line}: {quote(text)} is a group of ages. Use a table by "
+                f"{source.place(line)}: {quote(text)} is a group of ages. Use a table by "
                 "single years of age."
             )
         if age is not None:
             when = None if years_at is None else _whole(cells[years_at])
             found.append((age, when, (line, cells)))
+        else:
+            others.append((line, cells))
     if not found:
         raise InputError(f"{name} has no row with a whole number as its age. Export it again.")
+    notes += skipped(others, "without a single age")
     if years := sorted({when for _, when, _ in found if when is not None}):
+        notes += skipped([row for _, when, row in found if when is None], "without a single year")
         if by_birth:  # the years of a cohort table are years of birth
             year, cohort = cohort or year, None
         if cohort is None:
@@ -282,8 +280,7 @@ def _select(
 
 
 def _number(place: str, cell: Any, mark: str) -> float:
-    value = parse_number(cell, mark)
-    if value is None or value < 0 or math.isinf(value):
+    if (value := number_at(place, cell, mark)) < 0:
         raise InputError(f"{place}: {quote(cell)} is not a number of zero or more. Correct it.")
     return value
 

@@ -14,15 +14,22 @@ from roughtail.io._words import quote
 Cell: TypeAlias = str | float
 
 DECIMALS = ("point", "comma")
+PERCENT_NOTE = "Values with a percent sign were divided by 100."
+DASHES = ("-", "–", "—")
 
 _MISSING = frozenset(
     ["", ".", "..", "...", "-", "--", "–", "—", "na", "n/a", "n.a.", "#n/a", "#n/a n/a", "<na>"]
-) | {"nan", "null", "none", "nd", "missing", "-(x)"}
+) | {"nan", "null", "none", "nd", "missing", "-(x)", "n.a", "#na", ":"}
 _SIGNS = str.maketrans({"−": "-", "–": "-", "’": "'"} | dict.fromkeys("$€£¥"))
+
+
+class Percentage(float):
+    """A workbook's number that is shown with a percent sign, and is stored as a fraction."""
 
 
 def _pattern(mark: str, thousands: str) -> re.Pattern[str]:
     whole = rf"\d+|[1-9]\d{{0,2}}(?:[{thousands} ']\d{{3}})+"
+    whole += r"|[1-9]\d?(?:,\d\d)+,\d{3}" * (mark == ".")  # lakhs and crores
     return re.compile(rf"(?:(?:{whole})(?:[{mark}]\d*)?|[{mark}]\d+)(?:[ed][-+]?\d{{1,3}})?")
 
 
@@ -44,6 +51,10 @@ def parse_number(cell: Cell, decimal: str) -> float | None:
     if is_missing(cell):
         return math.nan
     text = unicodedata.normalize("NFKC", cell).translate(_SIGNS).strip().lower()
+    if text in DASHES and set(cell) & set("$€£¥"):  # an accountant's zero
+        return 0.0
+    if text.endswith(("(p)", "(r)", "(c)")):  # the BLS's preliminary, revised and corrected
+        text = text[:-3]
     percent = "%" in text
     text = text.replace("%", "", 1).strip()
     sign = 1
@@ -66,13 +77,34 @@ def looks_like_number(cell: Cell) -> bool:
     return not is_missing(cell) and any(parse_number(cell, d) is not None for d in DECIMALS)
 
 
+def is_percentage(cell: Cell) -> bool:
+    return "%" in cell if isinstance(cell, str) else isinstance(cell, Percentage)
+
+
+def not_a_number(place: str, cell: Cell) -> InputError:
+    return InputError(
+        f"{place}: {quote(cell)} is not a finite number written like the others. Correct it, or "
+        "remove the row."
+    )
+
+
+def number_at(place: str, cell: Cell, decimal: str) -> float:
+    """Like ``parse_number``, for a cell that must be a finite number or missing."""
+    value = parse_number(cell, decimal)
+    if value is None or math.isinf(value):
+        raise not_a_number(place, cell)
+    return value
+
+
 def decimal_mark(
-    cells: Iterable[tuple[str, str]], separator: str | None, chosen: str | None
-) -> tuple[str, str | None]:
+    cells: Iterable[tuple[str, Cell]], separator: str | None, chosen: str | None
+) -> tuple[str, list[str]]:
     """Settle the decimal mark from cells and their places; with a note, if it deserves one."""
     votes: Counter[str] = Counter()
     doubt = None
     for place, cell in cells:
+        if not isinstance(cell, str) or ("." not in cell and "," not in cell):
+            continue
         point, comma = parse_number(cell, "point"), parse_number(cell, "comma")
         if (point is None) != (comma is None):
             votes["comma" if point is None else "point"] += 1
@@ -84,15 +116,16 @@ def decimal_mark(
             doubt = place, cell, point, comma
     if votes or doubt is None:
         mark = votes.most_common(1)[0][0] if votes else chosen or "point"
-        return mark, "Decimal commas." if votes and mark == "comma" else None
+        return mark, ["Decimal commas."] if votes and mark == "comma" else []
     place, cell, point, comma = doubt
     if chosen is not None:
-        return chosen, f"Decimal {chosen}s, as asked."
+        return chosen, [f"Decimal {chosen}s, as asked."]
     # Where the decimal mark is a comma, programs separate by semicolons and not by commas.
     if separator == "," and "," not in cell:
-        return "point", None
+        return "point", []
     if separator == "," or (separator != ";" and "," not in cell):
-        return "point", f"Read {quote(cell)} as {point:g}; --decimal comma reads it as {comma:g}."
+        note = f"Read {quote(cell)} as {point:g}; --decimal comma reads it as {comma:g}."
+        return "point", [note]
     raise InputError(
         f"{place}: {quote(cell)} could be {point:g} or {comma:g}. Pass --decimal point for the "
         "first, or --decimal comma for the second."

@@ -10,10 +10,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from roughtail.errors import InputError
-from roughtail.io._cells import Row
 from roughtail.io._dates import looks_like_date
+from roughtail.io._files import Row
 from roughtail.io._numbers import Cell, is_missing, looks_like_number, parse_number
-from roughtail.io._words import DATE_NAME, PATH_NAME, SUMMARY, TIME_NAME, key
+from roughtail.io._words import DATE_NAME, PATH_NAME, SUMMARY, TIME_NAME, as_text, key
 
 
 @dataclass(frozen=True)
@@ -49,10 +49,6 @@ def kind(cell: Cell) -> str:
     if looks_like_date(cell):
         return "date"
     return "number" if looks_like_number(cell) else "text"
-
-
-def as_text(cell: Cell) -> str:
-    return " ".join(cell.split()) if isinstance(cell, str) else f"{cell:.15g}"
 
 
 def is_summary(row: Sequence[Cell]) -> bool:
@@ -147,6 +143,8 @@ def find_header(above: list[Row], outline: Outline) -> tuple[list[str], list[int
     columns = len(outline.kinds)
 
     def spans(names: list[str]) -> bool:
+        if len(names) == 2 < outline.width and kind(names[0]) == "text" != kind(names[1]):
+            return False  # "Exported", 2024-01-05
         filled = sum(bool(names[j]) for j in outline.kinds if j < len(names))
         return 2 * filled >= columns and len(names) >= min(outline.width, 2)
 

@@ -7,12 +7,13 @@ import pandas as pd
 
 from roughtail._arguments import Array, check_choice, check_count
 from roughtail.errors import InputError
-from roughtail.io._cells import FilePath
+from roughtail.io._dated import dates_across, find_dates, one_series_a_column
+from roughtail.io._files import FilePath
 from roughtail.io._layouts import LAYOUTS, Arranged, arrange, names_its_paths
-from roughtail.io._series import DatedData, find_dates, series_of
+from roughtail.io._series import DatedData, series_of
 from roughtail.io._steps import Axis, steps_in_a_year
 from roughtail.io._table import Table, read_table
-from roughtail.io._words import counted
+from roughtail.io._words import counted, key
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,7 +67,7 @@ def read_paths(
     InputError
         If the file is unreadable or ambiguous, or has gaps or paths of unequal length.
     """
-    table = read_table(path, sheet, decimal)
+    table = read_table(path, sheet, date_order, decimal)
     return _paths_of(table, column, layout, steps_per_year, date_order)
 
 
@@ -81,15 +82,17 @@ def read_series_or_paths(
     decimal: str | None = None,
 ) -> DatedData[pd.Series] | PathData:
     """Read a dated series if the file is one and no ``layout`` is given, and else paths."""
-    table = read_table(path, sheet, decimal)
+    table = read_table(path, sheet, date_order, decimal)
     if layout is None and not names_its_paths(table):
         dated = find_dates(table, date_order)
+        if dated is None and (len(table.lines) == 1 or key(table.header[0]) == "series id"):
+            dated = dates_across(table, date_order)
         if dated is not None:
             # A row for each year, labelled by its year or its first day, is a path.
             days = np.unique(dated.days)
             yearly = len(days) == 1 or np.diff(days).astype(int).min() >= 360
             if not (yearly and len(dated.columns) >= 12):
-                return series_of(dated, column)
+                return series_of(one_series_a_column(dated), column)
             layout = "rows"
         elif len(table.number_columns()) <= 2:
             raise InputError(

@@ -6,17 +6,16 @@ from dataclasses import replace
 import pandas as pd
 
 from roughtail.errors import InputError
-from roughtail.io._cells import FilePath
-from roughtail.io._series import DatedData, frame_of, require_dates, series_of
-from roughtail.io._table import read_table
+from roughtail.io._files import FilePath
+from roughtail.io._series import DatedData, frame_of, read_dated, series_of, several_columns
 from roughtail.io._words import key, listed
 
 # Best first. An adjusted close is no candidate: it does not lie in the unadjusted day's range.
 _NAMES = {
-    "open": ["open", "opening", "o"],
-    "high": ["high", "hi", "h", "max"],
-    "low": ["low", "lo", "l", "min"],
-    "close": ["close", "closing", "last", "price", "c"],
+    "open": ["open", "opening", "o", "eroffnung", "eroffn"],
+    "high": ["high", "hi", "h", "max", "hoch"],
+    "low": ["low", "lo", "l", "min", "tief"],
+    "close": ["close", "closing", "last", "price", "c", "schlusskurs", "schluss", "zuletzt"],
 }
 
 
@@ -29,7 +28,7 @@ def read_ohlc(
     decimal: str | None = None,
 ) -> DatedData[pd.DataFrame]:
     """The four columns in that order. ``columns`` names them, with commas between."""
-    dated = require_dates(read_table(path, sheet, decimal), date_order)
+    dated = read_dated(path, sheet, date_order, decimal)
     table = dated.table
     header = [table.column_name(j) for j in dated.columns]
     if len(header) < 4:
@@ -57,10 +56,9 @@ def read_measure(
     decimal: str | None = None,
 ) -> DatedData[pd.Series]:
     """Like ``read_series``, but with no default among several columns: that would be a price."""
-    dated = require_dates(read_table(path, sheet, decimal), date_order)
+    dated = read_dated(path, sheet, date_order, decimal)
     if column is None and len(dated.columns) > 1:
-        names = listed([dated.table.column_name(j) for j in dated.columns])
-        raise InputError(f"{path} has several columns. Choose one with --column: {names}.")
+        raise several_columns(dated)
     return series_of(dated, column)
 
 

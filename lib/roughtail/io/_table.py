@@ -1,28 +1,30 @@
 """A file as one matrix of numbers, with its names, labels and the places of its cells."""
 
 import math
+import re
 from array import array
 from collections import deque
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from itertools import chain
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from roughtail._arguments import Array, check_choice
+from roughtail._arguments import Array
 from roughtail.errors import InputError
-from roughtail.io import _cells
-from roughtail.io._cells import Cells, FilePath, Row, open_cells, too_large
-from roughtail.io._dates import DATE_ORDERS, Days, parse_dates
-from roughtail.io._numbers import DECIMALS, decimal_mark, parse_number
-from roughtail.io._outline import Outline, as_text, find_header, find_outline, is_summary
-from roughtail.io._words import PATH_NAME, TIME_NAME, counted, key, listed, quote
+from roughtail.io import _files
+from roughtail.io._cells import Source, open_cells, skipped
+from roughtail.io._dates import Days, parse_dates
+from roughtail.io._files import FilePath, Row, too_large
+from roughtail.io._numbers import PERCENT_NOTE, decimal_mark, not_a_number, parse_number
+from roughtail.io._outline import Outline, find_header, find_outline, is_summary
+from roughtail.io._words import PATH_NAME, TIME_NAME, as_text, counted, key, listed, matching, quote
 
-MOST_LABELS = 2_000_000
 _LARGEST = 1e150
 _LONGEST_FOOTER = 50
+_EVENT = re.compile(r"\b(dividend|stock splits?)\b", re.IGNORECASE)
 
 
 @dataclass
@@ -33,27 +35,29 @@ class Table:
     second sort in each column: it is an error only if the column is used.
     """
 
-    name: str
-    unit: str
+    source: Source
     header: list[str]  # empty strings where there is none
     values: Array
     lines: NDArray[np.int64]
-    labels: dict[int, list[str]]
-    date_columns: list[int]
-    faults: dict[int, tuple[int, str]]
-    percents: set[int]
-    notes: list[str]
+    labels: dict[int, list[str]] = field(default_factory=dict)
+    date_columns: list[int] = field(default_factory=list)
+    faults: dict[int, tuple[int, str]] = field(default_factory=dict)
+    percents: set[int] = field(default_factory=set)
+    notes: list[str] = field(default_factory=list)
+
+    @property
+    def name(self) -> str:
+        return self.source.name
 
     def column_name(self, j: int) -> str:
         return self.header[j] or f"column {j + 1}"
 
     def place(self, i: int | None = None, j: int | None = None) -> str:
-        parts = [self.name]
-        if i is not None:
-            parts.append(f"{self.unit} {self.lines[i]}")
-        if j is not None:
-            parts.append(f"column {quote(self.header[j]) if self.header[j] else j + 1}")
-        return ", ".join(parts)
+        column = None if j is None else self.header[j] or j + 1
+        return self.source.place(None if i is None else self.lines[i], column)
+
+    def keeping(self, rows: NDArray[np.bool_]) -> "Table":
+        return replace(self, values=self.values[rows], lines=self.lines[rows])
 
     def text(self, i: int, j: int) -> str:
         value = self.values[i, j]
@@ -65,8 +69,6 @@ class Table:
         return [j for j in np.flatnonzero(filled).tolist() if j not in self.labels]
 
     def dates(self, j: int, order: str | None) -> tuple[Days, list[str]]:
-        if order is not None:
-            check_choice("date_order", order, DATE_ORDERS)
         used, first, codes = np.unique(self.values[:, j], return_index=True, return_inverse=True)
         texts = [self.labels[j][int(code)] for code in used]
         days, notes = parse_dates(texts, lambda k: self.place(first[k], j), order)
@@ -74,9 +76,7 @@ class Table:
 
     def find(self, name: str, among: list[int]) -> int:
         """The column that a user means, by its name in any letter case or by its position."""
-        found = [j for j in among if self.column_name(j) == name]
-        found = found or [j for j in among if key(self.column_name(j)) == key(name)]
-        found = found or [j for j in among if str(j + 1) == name.strip()]
+        found = matching(name, {j: self.column_name(j) for j in among})
         if len(found) > 1:
             raise InputError(
                 f"{self.name} has {len(found)} columns named {quote(name)}. Pass the position of "
@@ -94,22 +94,17 @@ class Table:
         faults = [(*self.faults[j], j) for j in columns if j in self.faults]
         if faults:
             line, text, j = min(faults)
-            raise InputError(
-                f"{self.place(int(np.searchsorted(self.lines, line)), j)}: {quote(text)} is not "
-                "a finite number written like the others. Correct it, or remove the row."
-            )
-        if self.percents.intersection(columns):
-            return ["Values with a percent sign were divided by 100."]
-        return []
+            raise not_a_number(self.source.place(line, self.header[j] or j + 1), text)
+        return [PERCENT_NOTE] if self.percents.intersection(columns) else []
 
 
-def read_table(path: FilePath, sheet: str | None, decimal: str | None) -> Table:
+def read_table(
+    path: FilePath, sheet: str | None, date_order: str | None, decimal: str | None
+) -> Table:
     """Read the one table of a file, leaving out its titles and footnotes."""
-    if decimal is not None:
-        check_choice("decimal", decimal, DECIMALS)
-    with open_cells(path, sheet) as source:
+    with open_cells(path, sheet, date_order, decimal) as (source, stream):
         head, size = [], 0
-        for row in source.rows:
+        for row in stream:
             head.append(row)
             size += len(row[1])
             if size > 100_000 and (len(head) >= 20 or size > 2_000_000):
@@ -118,26 +113,25 @@ def read_table(path: FilePath, sheet: str | None, decimal: str | None) -> Table:
         header, header_lines = find_header(head[:start], outline)
         header = _aligned(header, head[start:], outline)
 
-        notes = [f"{source.form[0].upper()}{source.form[1:]}"]
-        where = " and ".join(map(str, header_lines))
-        unit = source.unit + "s" * (len(header_lines) > 1)
-        notes[0] += f"; header on {unit} {where}." if header else "; no header."
-        skipped = [row for row in head[:start] if row[0] not in header_lines]
-        if skipped:
-            notes.append(_skipped(skipped, "above"))
+        notes = source.opening(header_lines, head[:start])
         marked = (
-            (f"{source.name}, {source.unit} {line}", cell)
+            (source.place(line), cell)
             for line, cells in head[start:]
             for j, cell in enumerate(cells)
-            if isinstance(cell, str) and ("." in cell or "," in cell)
-            if outline.kinds.get(j, "number") == "number"
+            if isinstance(cell, str) and outline.kinds.get(j, "number") == "number"
         )
-        mark, note = decimal_mark(marked, source.separator, decimal)
-        notes += [note] if note else []
+        mark, said = decimal_mark(marked, source.separator, decimal)
+        notes += said
+        longest = max(len(cells) for _, cells in head[start:])
+        if source.separator == " " and len(header) > longest:
+            notes.append(
+                f"The header has {len(header):,} names for {longest:,} columns. If a name holds a "
+                "space, put it in quotes, or the later names are out of place."
+            )
 
-        width = len(header) or max(len(cells) for _, cells in head[start:])
+        width = len(header) or longest
         above = [cells for line, cells in head[:start] if line in header_lines]
-        rows = _body(chain(head[start:], source.rows), above, outline, notes)
+        rows = _body(chain(head[start:], stream), above, outline, notes)
         return _fill(source, rows, header or [""] * width, outline, mark, notes)
 
 
@@ -151,20 +145,18 @@ def _aligned(header: list[str], body: list[Row], outline: Outline) -> list[str]:
     return header
 
 
-def _skipped(rows: list[Row], side: str) -> str:
-    first = quote(" ".join(as_text(cell) for cell in rows[0][1][:10]))
-    return f"Skipped {counted(len(rows), 'row')} {side} the data, starting with {first}."
-
-
 def _body(
     rows: Iterator[Row], header: list[list[Any]], outline: Outline, notes: list[str]
 ) -> Iterator[Row]:
-    """Rows without the footer, and without the headers that joining files leaves behind."""
+    """Rows without the footer, a price site's events, and the headers of files that were joined."""
     held: deque[Row] = deque()
-    repeats = 0
+    repeats, events = 0, 0
     for row in rows:
         if row[1] in header:
             repeats += 1
+            continue
+        if len(row[1]) == 2 < outline.width and _EVENT.search(str(row[1][1])):
+            events += 1
             continue
         held.append(row)
         if len(held) > _LONGEST_FOOTER:
@@ -178,8 +170,9 @@ def _body(
         footer.insert(0, held.pop())
     if repeats:
         notes.append(f"Skipped {counted(repeats, 'repeated header')}.")
-    if footer:
-        notes.append(_skipped(footer, "below"))
+    if events:
+        notes.append(f"Skipped {counted(events, 'row')} on dividends and splits.")
+    notes += skipped(footer, "below the data")
     yield from held
 
 
@@ -191,7 +184,7 @@ def _comma_float(cell: str | int) -> float:
 
 
 def _fill(
-    source: Cells,
+    source: Source,
     rows: Iterator[Row],
     header: list[str],
     outline: Outline,
@@ -207,7 +200,8 @@ def _fill(
     faults: dict[int, tuple[int, str]] = {}
     percents: set[int] = set()
     quick: Any = float if decimal == "point" else _comma_float
-    most_rows = _cells.MOST_CELLS // width
+    most_rows = _files.MOST_CELLS // width
+    most_labels = min(_files.MOST_LABELS, _files.MOST_LABELS_IN_ALL // max(len(codes), 1))
 
     def careful(line: int, j: int, cell: Any) -> float:
         try:
@@ -223,23 +217,19 @@ def _fill(
     for line, cells in rows:
         if len(cells) != width:
             if len(cells) > width:
-                raise InputError(
-                    f"{source.name}, {source.unit} {line} has {len(cells):,} cells, and the "
-                    f"{'header has' if any(header) else 'rows above have'} {width:,}. Make them "
-                    "equal in length, and put quotes around numbers that hold the separator."
-                )
+                raise source.too_long((line, cells), width, any(header))
             cells += [""] * (width - len(cells))
         for j, seen in codes.items():
             cells[j] = seen.setdefault(cells[j], len(seen))
-            if len(seen) > MOST_LABELS:
-                raise too_large(source.name, f"{MOST_LABELS:,} different dates or labels")
+            if len(seen) > most_labels:
+                raise too_large(source.name, f"{most_labels:,} different dates or labels")
         try:
             numbers.fromlist(list(map(quick, cells)))
         except ValueError:
             numbers.fromlist([careful(line, j, cell) for j, cell in enumerate(cells)])
         lines.append(line)
         if len(lines) > most_rows:
-            raise too_large(source.name, f"{_cells.MOST_CELLS:,} cells")
+            raise too_large(source.name, f"{_files.MOST_CELLS:,} cells")
 
     values = np.frombuffer(numbers).reshape(-1, width)
     # Some programs write the largest float for "no value", and sums of those overflow.
@@ -258,6 +248,4 @@ def _fill(
         labels[j] = list(merged)
     dated = [j for j in codes if outline.kinds[j] == "date"]
     places = np.frombuffer(lines, dtype=np.int64)
-    return Table(
-        source.name, source.unit, header, values, places, labels, dated, faults, percents, notes
-    )
+    return Table(source, header, values, places, labels, dated, faults, percents, notes)

@@ -2,21 +2,25 @@
 
 import re
 from collections import Counter
-from collections.abc import Callable
-from dataclasses import dataclass, field
 from itertools import pairwise
-from typing import TypeAlias
 
 from roughtail.errors import InputError
-from roughtail.io._cells import Cells, Row
-from roughtail.io._dates import looks_like_date, parse_dates
-from roughtail.io._numbers import Cell, is_missing, looks_like_number
-from roughtail.io._outline import as_text, is_summary
-from roughtail.io._table import _skipped
-from roughtail.io._words import counted, key, listed, quote
-
-#: A cell, and its place for a message.
-Entry: TypeAlias = tuple[str, Cell]
+from roughtail.io._cells import Source, check_held, skipped
+from roughtail.io._files import Row
+from roughtail.io._numbers import DASHES, Cell, is_missing, looks_like_number
+from roughtail.io._outline import is_summary
+from roughtail.io._separators import SINGLE_SPACES
+from roughtail.io._triangle_times import (
+    BLANK,
+    Entry,
+    Sheet,
+    from_calendar,
+    in_order,
+    is_calendar,
+    number_in,
+    times_of,
+)
+from roughtail.io._words import as_text, counted, key, listed, matching, quote
 
 _PERIOD = "( ?(year|yr|period|quarter|qtr|month|date|index)s?)?"
 _ORIGIN = re.compile(
@@ -30,19 +34,6 @@ _DEVELOPMENT = re.compile(
 )
 _PREMIUM = re.compile(r".*(prem|pramie|exposure).*|[gn]?[ew]p|primes?")
 _TOP = 50
-MOST_CELLS = 1_000_000
-
-
-@dataclass
-class Sheet:
-    """A triangle as it was written, with a row of ``amounts`` for each origin."""
-
-    origins: list[str]
-    developments: list[str]
-    amounts: list[list[Entry]]
-    premiums: list[list[Entry]] = field(default_factory=list)
-    #: Titles and column names, which may say whether the amounts are cumulative.
-    words: str = ""
 
 
 def _cell(cells: list[Cell], j: int) -> Cell:
@@ -51,27 +42,14 @@ def _cell(cells: list[Cell], j: int) -> Cell:
 
 def _shape(cell: Cell) -> str:
     """What labels of one series have in common: 'AY 2019' and 'AY 2020' are both 'a #'."""
-    return re.sub(r"[^\W\d]+", "a", re.sub(r"\d+([.,]0+$)?", "#", as_text(cell)))
-
-
-def number_in(label: str) -> float | None:
-    """The number in a label that has only one, such as '24' or 'dev 24'."""
-    found = re.fullmatch(r"\D*(\d{1,9}(?:[.,]\d+)?)\D*", label)
-    return float(found[1].replace(",", ".")) if found and not looks_like_date(label) else None
-
-
-def _is_calendar(labels: list[str]) -> bool:
-    return all(looks_like_date(text) or 1900 <= (number_in(text) or 0) <= 2200 for text in labels)
+    text = re.sub(r"(?<=\d) ?([*†‡]+|\(\D*\))$", "", as_text(cell))  # without a footnote's mark
+    return re.sub(r"[^\W\d]+", "a", re.sub(r"\d+([.,]0+$)?", "#", text))
 
 
 def arrange(
-    source: Cells, rows: list[Row], column: str | None, date_order: str | None, notes: list[str]
+    source: Source, rows: list[Row], column: str | None, date_order: str | None, notes: list[str]
 ) -> Sheet:
     """Read the rows as a long table if a header says so, and otherwise as a wide one."""
-
-    def place(line: int, name: str) -> str:
-        return f"{source.name}, {source.unit} {line}, column {quote(name)}"
-
     for k, (_, cells) in enumerate(rows[:_TOP]):
         names = [key(as_text(cell)) for cell in cells]
         found = [
@@ -83,8 +61,8 @@ def arrange(
             origin, lag = found[0][0], (found[1] + found[2])[0]
             # Or else it tops a wide header of two rows.
             if not is_missing(_cell(below, origin)) or len(_series(below)) < 2:
-                notes += [_skipped(rows[:k], "above")] if k else []
-                sheet = _long(source.name, rows[k:], origin, lag, column, date_order, place, notes)
+                notes += source.opening([rows[k][0]], rows[:k])
+                sheet = _long(source, rows[k:], origin, lag, column, date_order, notes)
                 sheet.words += _words(rows[:k])
                 return sheet
     if column is not None:
@@ -92,7 +70,7 @@ def arrange(
             f"{source.name} is not a long table, with columns named origin and development, so "
             "there is nothing for --column to choose. Leave it out."
         )
-    return _wide(source, rows, place, notes)
+    return _wide(source, rows, date_order, notes)
 
 
 def _words(rows: list[Row]) -> str:
@@ -106,7 +84,10 @@ def _body(rows: list[Row], origin: int, amounts: list[int], notes: list[str]) ->
     usual = Counter(_shape(_cell(cells, origin)) for _, cells in rows[:3]).most_common(1)
 
     def is_data(cells: list[Cell]) -> bool:
-        filled = any(not is_missing(_cell(cells, j)) for j in amounts)
+        own = [_cell(cells, j) for j in amounts]
+        texts = [as_text(cell) for cell in own[:2]]
+        # One dash, and then nothing, is an origin that has paid nothing yet.
+        filled = not all(map(is_missing, own)) or (texts[0] in DASHES and texts[1:] == [""])
         return filled and (origin < 0 or _shape(_cell(cells, origin)) == usual[0][0])
 
     end = len(rows)
@@ -114,7 +95,7 @@ def _body(rows: list[Row], origin: int, amounts: list[int], notes: list[str]) ->
         is_summary(rows[end - 1][1][: origin + 1] or [""]) or not is_data(rows[end - 1][1])
     ):
         end -= 1
-    notes += [_skipped(rows[end:], "below")] if rows[end:] else []
+    notes += skipped(rows[end:], "below the data")
     return rows[:end]
 
 
@@ -128,16 +109,15 @@ def _premium_column(header: list[str], notes: list[str]) -> int | None:
 
 
 def _long(
-    name: str,
+    source: Source,
     rows: list[Row],
     origin: int,
     lag: int,
     column: str | None,
     date_order: str | None,
-    place: Callable[[int, str], str],
     notes: list[str],
 ) -> Sheet:
-    header = [as_text(cell) for cell in rows[0][1]]
+    name, place, header = source.name, source.place, [as_text(cell) for cell in rows[0][1]]
     premium = _premium_column(header, notes)
     others = [
         j
@@ -146,7 +126,7 @@ def _long(
         if title and any(looks_like_number(_cell(cells, j)) for _, cells in rows[1:200])
     ]
     if column is not None:
-        chosen = [j for j in others if key(header[j]) == key(column) or str(j + 1) == column]
+        chosen = matching(column, {j: header[j] for j in others})
     else:
         paid = [j for j in others if re.search("(?<!un)paid|payment", key(header[j]))]
         chosen = paid or [j for j in others if key(header[j]) not in ("id", "index")]
@@ -164,6 +144,8 @@ def _long(
     premiums: dict[str, list[Entry]] = {}
     places: dict[str, str] = {}
     for line, cells in _body([row for row in rows if row[1] != rows[0][1]], origin, [value], notes):
+        if any(map(looks_like_number, cells[len(header) :])):
+            raise source.too_long((line, cells), len(header))
         labels = [_label(_cell(cells, j)) for j in (origin, lag)]
         if "" in labels:
             raise InputError(
@@ -181,53 +163,15 @@ def _long(
             entry = place(line, header[premium]), _cell(cells, premium)
             premiums.setdefault(labels[0], []).append(entry)
 
-    if len(amounts) * len(places) > MOST_CELLS:
-        raise InputError(
-            f"{name} has {len(amounts):,} origins and {len(places):,} developments, which is over "
-            f"the limit of {MOST_CELLS:,} cells. Sum the payments by year or by quarter."
-        )
-    developments = _in_order(places, date_order)
-    table = [[own.get(label, ("", "")) for label in developments] for own in amounts.values()]
+    check_held(source, len(amounts) * len(places), "Sum the payments by year or by quarter.")
+    developments = in_order(places, date_order, notes)
+    table = [[own.get(label, BLANK) for label in developments] for own in amounts.values()]
     sheet = Sheet(list(amounts), developments, table, list(premiums.values()), header[value])
-    return _from_calendar(name, sheet, notes)
+    return from_calendar(name, sheet, date_order, notes)
 
 
 def _label(cell: Cell) -> str:
     return re.sub(r"^(\d+)[.,]0+$", r"\1", as_text(cell))
-
-
-def _in_order(places: dict[str, str], date_order: str | None) -> list[str]:
-    labels = list(places)
-    if labels and all(map(looks_like_date, labels)):
-        days, _ = parse_dates(labels, lambda k: places[labels[k]], date_order)
-        return [labels[k] for k in days.argsort()]
-    for label in labels:
-        if number_in(label) is None:
-            raise InputError(f"{places[label]}: {quote(label)} is not a development. Correct it.")
-    return sorted(labels, key=lambda label: number_in(label) or 0)
-
-
-def _from_calendar(name: str, sheet: Sheet, notes: list[str]) -> Sheet:
-    """Where the columns are dates of valuation, slide each origin to the left."""
-    if not _is_calendar(sheet.developments):
-        return sheet
-    years = [number_in(label) for label in sheet.developments]
-    for origin, row in zip(sheet.origins, sheet.amounts, strict=True):
-        start = next((j for j, (_, cell) in enumerate(row) if not is_missing(cell)), 0)
-        if _is_calendar([origin]) and (year := number_in(origin)) and None not in years:
-            if year not in years:
-                raise InputError(
-                    f"{name}: origin {origin} has no value for its own year. Add its early "
-                    "developments, or remove the origin."
-                )
-            start = years.index(year)
-            for at, cell in row[:start]:
-                if re.search("[1-9]", as_text(cell)):
-                    raise InputError(f"{at}: origin {origin} pays before it begins. Correct it.")
-        row[:] = row[start:] + [("", "")] * start
-    sheet.developments = [str(j + 1) for j in range(len(sheet.developments))]
-    notes.append("Dates of valuation were turned into developments 1, 2, … of each origin.")
-    return sheet
 
 
 def _series(cells: list[Cell]) -> list[int]:
@@ -250,7 +194,7 @@ def _is_header(cells: list[Cell]) -> bool:
     if columns[0] and (_ORIGIN.fullmatch(corner) or not re.search(r"\d", corner)):
         return True
     even = len(steps) == 1 and 0 < min(steps) <= 12
-    return even and (numbers[0] <= min(steps) or _is_calendar(labels))
+    return even and (numbers[0] <= min(steps) or is_calendar(labels))
 
 
 def _find_header(name: str, rows: list[Row]) -> tuple[int, bool]:
@@ -269,24 +213,23 @@ def _find_header(name: str, rows: list[Row]) -> tuple[int, bool]:
     )
 
 
-def _wide(
-    source: Cells, rows: list[Row], place: Callable[[int, str], str], notes: list[str]
-) -> Sheet:
+def _wide(source: Source, rows: list[Row], date_order: str | None, notes: list[str]) -> Sheet:
     k, headed = _find_header(source.name, rows)
     body = [row for row in rows[k + headed :] if not (headed and row[1] == rows[k][1])]
+    notes += source.opening([rows[k][0]] if headed else [], rows[:k])
     header = _names(source, rows, k, body) if headed else _no_names(source.name, body, notes)
     columns = _series(list(header))
-    numbers = [number_in(header[j]) or 0 for j in columns]
-    if numbers[0] > numbers[-1]:
+    times = times_of([header[j] for j in columns], date_order)
+    if times is not None and times[0] > times[-1]:
         columns.reverse()
     premium = _premium_column(header, notes)
     spare = [j for j in range(len(header)) if j not in columns and j != premium]
     named = [j for j in spare if _ORIGIN.fullmatch(key(header[j]))]
     origin = (named or [j for j in spare if j < min(columns)][::-1] or [-1])[0]
-    notes += [_skipped(rows[:k], "above")] if k else []
     if ignored := [header[j] for j in spare if j != origin and header[j]]:
         notes.append(f"Ignored {counted(len(ignored), 'column')}: {listed(ignored)}.")
 
+    check_held(source, len(body) * len(columns), "Export one triangle.")
     body = _body(body, origin, columns, notes)
     for j in (j for j in spare if j > origin and (j < max(columns) or not header[j])):
         if any(looks_like_number(_cell(cells, j)) for _, cells in body):
@@ -296,13 +239,10 @@ def _wide(
             )
     for line, cells in body:
         if any(map(looks_like_number, cells[len(header) :])):
-            raise InputError(
-                f"{source.name}, {source.unit} {line} has more cells than the header. Name every "
-                "column, and put quotes around numbers that hold the separator."
-            )
+            raise source.too_long((line, cells), len(header))
 
     def entries(wanted: list[int]) -> list[list[Entry]]:
-        return [[(place(n, header[j]), _cell(cells, j)) for j in wanted] for n, cells in body]
+        return [[(source.place(n, header[j]), _cell(row, j)) for j in wanted] for n, row in body]
 
     sheet = Sheet(
         [
@@ -315,9 +255,9 @@ def _wide(
         _words(rows[: k + headed]),
     )
     aligned = bool(body) and not any(is_missing(row[0][1]) for row in sheet.amounts)
-    if aligned and _is_calendar(sheet.developments) and not _is_calendar(sheet.origins):
+    if aligned and is_calendar(sheet.developments) and not is_calendar(sheet.origins):
         return _transposed(sheet, notes)
-    return _from_calendar(source.name, sheet, notes)
+    return from_calendar(source.name, sheet, date_order, notes)
 
 
 def _transposed(sheet: Sheet, notes: list[str]) -> Sheet:
@@ -329,13 +269,13 @@ def _transposed(sheet: Sheet, notes: list[str]) -> Sheet:
     return Sheet(sheet.developments, list(rows), amounts, entries, sheet.words)
 
 
-def _names(source: Cells, rows: list[Row], k: int, body: list[Row]) -> list[str]:
+def _names(source: Source, rows: list[Row], k: int, body: list[Row]) -> list[str]:
     header = [as_text(cell) for cell in rows[k][1]]
     first = _series(rows[k][1])[0]
     if k and len(rows[k - 1][1]) >= first:  # names may stand in the row above the developments
         above = [as_text(cell) for cell in rows[k - 1][1]]
         header[:first] = [own or above[j] for j, own in enumerate(header[:first])]
-    if source.separator == " ":  # "Accident year" is one name
+    if source.separator in SINGLE_SPACES:  # "Accident year" is one name
         for j in reversed(range(first - 1)):
             joined = " ".join(header[j : j + 2])
             if _ORIGIN.fullmatch(key(joined)) or key(header[j]) in ("earned", "net", "gross"):
@@ -356,5 +296,5 @@ def _no_names(name: str, body: list[Row], notes: list[str]) -> list[str]:
             f"{name} has no header, and its first columns could be origins, premiums or amounts. "
             "Add a header such as origin,premium,1,2,3."
         )
-    notes.append("No header" + (": the first column holds the origins." if labelled else "."))
+    notes += ["The first column holds the origins."] if labelled else []
     return [""] * labelled + [str(j + 1) for j in range(max(map(len, rows)) - labelled)]

@@ -6,13 +6,15 @@ from collections import Counter
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
-from roughtail._arguments import Array, check_choice
+from roughtail._arguments import Array
 from roughtail.errors import InputError
-from roughtail.io._cells import FilePath, open_cells
-from roughtail.io._dates import DATE_ORDERS
-from roughtail.io._numbers import DECIMALS, decimal_mark, parse_number
-from roughtail.io._triangle_layouts import MOST_CELLS, Entry, Sheet, arrange, number_in
+from roughtail.io._cells import held_cells
+from roughtail.io._files import FilePath
+from roughtail.io._numbers import DASHES, PERCENT_NOTE, decimal_mark, number_at
+from roughtail.io._triangle_layouts import arrange
+from roughtail.io._triangle_times import Entry, Sheet, number_in, times_of
 from roughtail.io._words import counted, key, quote
 from roughtail.reserving import Triangle
 
@@ -65,28 +67,25 @@ def read_triangle(
     InputError
         If the file is unreadable or ambiguous, or a cell in the past is empty.
     """
-    if decimal is not None:
-        check_choice("decimal", decimal, DECIMALS)
-    if date_order is not None:
-        check_choice("date_order", date_order, DATE_ORDERS)
-    with open_cells(path, sheet) as source:
-        rows, size = [], 0
-        for row in source.rows:
-            rows.append(row)
-            if (size := size + len(row[1])) > MOST_CELLS:
-                raise InputError(
-                    f"{source.name} is over the limit of {MOST_CELLS:,} cells. Export one triangle."
-                )
-    name, notes = source.name, [f"{source.form[0].upper()}{source.form[1:]}."]
-    if not rows:
-        raise InputError(f"{name} is empty. Export it again.")
+    source, rows = held_cells(path, sheet, date_order, decimal, "triangle")
+    name = source.name
+    notes: list[str] = []
     written = arrange(source, rows, column, date_order, notes)
     if written.premiums and not premiums:
         written.premiums = []
         notes[:] = [re.sub(r"^(Premiums from .*)\.$", r"\1 are not used.", note) for note in notes]
     values, premium = _numbers(name, written, source.separator, decimal, notes)
+    zeros = _dashes_for_zeros(written, values)
+    if zeros.any():
+        totals = cumulative
+        if totals is None:
+            totals, _ = _is_cumulative(name, np.where(zeros, 0, values), written.words)
+        if totals:  # payments to date do not go back to nothing
+            zeros &= np.nancumsum(np.abs(values), axis=1) == 0
+        values[zeros] = 0
+        notes += [f"Read a dash as zero in {counted(int(zeros.sum()), 'cell')}."] * int(zeros.any())
 
-    order = _oldest_first(name, written.origins, values)
+    order = _oldest_first(name, written.origins, values, date_order)
     width = int(np.flatnonzero(~np.isnan(values).all(axis=0)).max(initial=-1)) + 1
     if empty := len(written.developments) - width:
         notes.append(f"Dropped {counted(empty, 'development')} without values, at the end.")
@@ -113,6 +112,7 @@ def read_triangle(
                 f"No row for {counted(len(absent), 'origin')} in between, the first {absent[0]}. "
                 "They get no reserve: check that the file is whole."
             )
+    notes += _uneven_developments(triangle.developments)
     if re.search("incur|reported", written.words, re.I) and "paid" not in written.words.lower():
         notes.append(
             "The amounts seem to be incurred and not paid. The reserve is then only their further "
@@ -125,20 +125,13 @@ def _numbers(
     name: str, written: Sheet, separator: str | None, decimal: str | None, notes: list[str]
 ) -> tuple[Array, Array | None]:
     entries = [entry for row in (*written.amounts, *written.premiums) for entry in row]
-    marked = [(at, cell) for at, cell in entries if isinstance(cell, str) and set(cell) & set(".,")]
-    mark, note = decimal_mark(marked, separator, decimal)
-    notes += [note] if note else []
+    mark, said = decimal_mark(entries, separator, decimal)
+    notes += said
     if any(isinstance(cell, str) and "%" in cell for _, cell in entries):
-        notes.append("Values with a percent sign were divided by 100.")
+        notes.append(PERCENT_NOTE)
 
     def number(entry: Entry) -> float:
-        value = parse_number(entry[1], mark)
-        if value is None or math.isinf(value):
-            raise InputError(
-                f"{entry[0]}: {quote(entry[1])} is not a finite number written like the others. "
-                "Correct it."
-            )
-        return value
+        return number_at(*entry, mark)
 
     def premium(origin: str, row: list[Entry]) -> float:
         found = {value for value in map(number, row) if not math.isnan(value)}
@@ -158,18 +151,39 @@ def _numbers(
     return values, np.array([premium(*pair) for pair in pairs])
 
 
-def _oldest_first(name: str, origins: list[str], values: Array) -> list[int]:
+def _dashes_for_zeros(written: Sheet, values: Array) -> NDArray[np.bool_]:
+    """Accountants write zero as a dash. It is one here, unless dashes also mark the future."""
+    dashes = np.array([[str(cell).strip() in DASHES for _, cell in row] for row in written.amounts])
+    youngest = np.isnan(values).sum(axis=1) == np.isnan(values).sum(axis=1).max()
+    shortest = dashes[youngest][(dashes[youngest].sum(axis=1)).argmin()]
+    return (
+        dashes if not shortest[1:].any() and (np.isnan(values) & ~dashes).any() else dashes & False
+    )
+
+
+def _uneven_developments(labels: tuple[str, ...]) -> list[str]:
+    steps = np.diff([number_in(label) or 0 for label in labels])
+    if len(steps) < 2 or steps.min() <= 0 or steps.max() < 1.9 * steps[0]:
+        return []
+    j = int(steps.argmax())
+    return [
+        f"Development {labels[j]} is followed by {labels[j + 1]}, and that counts as one step. If "
+        "a development is absent, add it."
+    ]
+
+
+def _oldest_first(
+    name: str, origins: list[str], values: Array, date_order: str | None
+) -> list[int]:
     label, times = Counter(origins).most_common(1)[0]
     if times > 1:
         raise InputError(
             f"{name} has origin {quote(label)} {times} times. Put each triangle in a file of its "
             "own."
         )
-    numbers = [number_in(origin) for origin in origins]
-    lengths = (~np.isnan(values)).sum(axis=1)
-    rows = sorted(range(len(origins)), key=lambda i: numbers[i] or 0)
-    if None not in numbers and lengths[rows[0]] == lengths.max():  # not so for 98, 99, 00
-        return rows
+    times, lengths = times_of(origins, date_order), (~np.isnan(values)).sum(axis=1)
+    if times is not None and lengths[times.argmin()] == lengths.max():  # not so for 98, 99, 00
+        return times.argsort(kind="stable").tolist()
     rows = list(range(len(origins)))[:: -1 if lengths[0] < lengths[-1] else 1]
     return sorted(rows, key=lambda i: -lengths[i])
 

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 _PATH = "scenario|scen|scn|path|simulation|sim|trial|run|iteration|iter|sample|draw|seed|szenario"
 _TIME = "time|timestep|step|period|month|mth|day|week|quarter|year|yr|horizon|t|date|monat"
@@ -21,6 +21,7 @@ SUMMARY = re.compile(
     r"(grand |sub ?)?totals?|sum|mean|average|avg|median|min(imum)?|max(imum)?|count"
     r"|std|st ?dev|std dev|standard deviation"
 )
+_SCIENTIFIC = re.compile(r"\d([.]\d+)?[eE][-+]\d\d")
 
 
 def key(name: str) -> str:
@@ -28,6 +29,25 @@ def key(name: str) -> str:
     plain = unicodedata.normalize("NFKD", name.replace("%", " percent ")).casefold()
     letters = "".join(c for c in plain if not unicodedata.combining(c))
     return re.sub(r"[\W_]+", " ", letters).strip()
+
+
+def as_text(cell: str | float) -> str:
+    """A cell as a name or a label: on one line, and with nothing that a terminal would obey."""
+    if not isinstance(cell, str):
+        return f"{cell:.15g}"
+    text = " ".join(cell.split())
+    if not text.isprintable():
+        text = re.sub(r"\x1b\[[\d;]*m|[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]", "", text)
+    # NumPy saves a year as 2.020000e+03.
+    return f"{float(text):.15g}" if _SCIENTIFIC.fullmatch(text) else text
+
+
+def matching(name: str, columns: Mapping[int, str]) -> list[int]:
+    """The columns that a user may mean: by the exact name, in any letter case, or by position."""
+    found = [j for j, own in columns.items() if own == name]
+    if not found and (plain := key(name)):
+        found = [j for j, own in columns.items() if key(own) == plain]
+    return found or [j for j in columns if str(j + 1) == name.strip()]
 
 
 def quote(text: object) -> str:

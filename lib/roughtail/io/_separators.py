@@ -1,0 +1,127 @@
+"""What separates the cells of a line: a character, spaces, or their places on the line."""
+
+import csv
+import re
+from collections import Counter
+from collections.abc import Callable
+from functools import partial
+from itertools import pairwise
+from typing import TypeAlias
+
+from roughtail.io._dates import looks_like_date
+from roughtail.io._numbers import is_missing, looks_like_number
+
+Split: TypeAlias = Callable[[str], list[str]]
+
+SPACES, WIDE_SPACES, _PHRASES = " ", "  ", "   "
+SINGLE_SPACES = (SPACES, _PHRASES)
+NAMES = {
+    "\t": "tabs",
+    ";": "semicolons",
+    "|": "bars",
+    ",": "commas",
+    SPACES: "spaces",
+    WIDE_SPACES: "runs of spaces",
+    _PHRASES: "spaces",
+}
+_WORD = r'"[^"]*"|[^ \t]+'
+_CLOCK = r"(?: \d\d?:\d\d\S*(?: [ap]m)?)"
+_CELLS = {
+    SPACES: re.compile(_WORD),
+    WIDE_SPACES: re.compile(r"[^ \t]+(?: [^ \t]+)*"),
+    # Dates and names that hold a space themselves.
+    _PHRASES: re.compile(
+        rf"(?:(?:\d\d?\.? [^\W\d]{{3,9}}|[^\W\d]{{3,9}}(?: \d\d?,?)?) \d{{4}}{_CLOCK}?"
+        rf"|\d[\d./-]+{_CLOCK}|adj(?:\.|usted)? close|[\d.]+ (?:wk|mo|month|yr|year)s?"
+        rf"|death (?:probability|rate)|number of lives|life expectancy|exact age)(?!\S)|{_WORD}",
+        re.IGNORECASE,
+    ),
+}
+
+
+def split(line: str, separator: str) -> list[str]:
+    if separator in _CELLS:
+        return [cell.strip('"') for cell in _CELLS[separator].findall(line)]
+    if '"' in line:
+        return next(csv.reader([line], delimiter=separator, skipinitialspace=True))
+    return line.split(separator)
+
+
+def find_separator(lines: list[str]) -> str:
+    """The separator of a file that starts with these lines."""
+    lines = [line[:2000].strip(" ") for line in lines]
+    # Commas and spaces also occur inside numbers and dates. The other three do not, and nor does
+    # a comma between a letter and the next cell.
+    bare = [re.sub(r'"[^"]*"', "", line) for line in lines if re.search(r"\d", line)]
+    for separator, sign in [(";", ";"), ("\t", "\t"), ("|", r"\|"), (",", r"[^\W\d],[-\d]")]:
+        if 2 * sum(bool(re.search(sign, line)) for line in bare) > len(bare):
+            return separator
+    trials = {separator: _Trial(lines, separator) for separator in [",", SPACES, WIDE_SPACES]}
+    best = max(trials, key=lambda separator: trials[separator].merit)
+    if best == SPACES and not trials[best].headed:
+        trials[_PHRASES] = _Trial(lines, _PHRASES)
+        for other in (WIDE_SPACES, _PHRASES):
+            if trials[other].headed and trials[other].known >= trials[best].known:
+                return other
+    return best
+
+
+class _Trial:
+    """How well a separator turns lines into a table of numbers and dates."""
+
+    def __init__(self, lines: list[str], separator: str) -> None:
+        rows = [split(line, separator) for line in lines]
+        widths = Counter(len(row) for row in rows if len(row) > 1)
+        width, even = widths.most_common(1)[0] if widths else (0, 0)
+        known = {
+            k: [_is_known(cell) for cell in row[:20] if cell.strip() and not is_missing(cell)]
+            for k, row in enumerate(rows)
+            if len(row) == width and re.search(r"\d", "".join(row))
+        }
+        #: The share of cells that are numbers or dates.
+        self.known = sum(map(sum, known.values())) / max(sum(map(len, known.values())), 1)
+        self.merit = self.known * (widths.total() + even)
+        first = next((k for k, row in known.items() if 2 * sum(row) > len(row)), 0)
+        #: Whether the line above the data has a name for each column.
+        self.headed = first > 0 and len(rows[first - 1]) == width
+
+
+def _is_known(cell: str) -> bool:
+    return looks_like_number(cell) or looks_like_date(cell)
+
+
+def splitter(lines: list[str], separator: str) -> Split:
+    """Split as ``split`` does, but keep the empty cells of a table whose columns are aligned."""
+    plain = partial(split, separator=separator)
+    if separator not in _CELLS or any("\t" in line[:2000] for line in lines[-2:]):
+        return plain
+    pattern = _CELLS[separator]
+    rows = [
+        [cell.span() for cell in pattern.finditer(line)]
+        for line in lines
+        if len(line) < 20_000
+        if 2 * sum(map(_is_known, cells := plain(line)[:20])) > len(cells)
+    ]
+    width = max(map(len, rows), default=0)
+    spans = [
+        (min(start for start, _ in column), max(end for _, end in column))
+        for column in zip(*(row for row in rows if len(row) == width), strict=True)
+    ]
+    if not spans or any(left[1] >= right[0] for left, right in pairwise(spans)):
+        return plain
+
+    def aligned(line: str) -> list[str]:
+        cells = plain(line)
+        if len(cells) >= width or "   " not in line:
+            return cells
+        placed, j = [""] * width, 0
+        for cell, found in zip(cells, pattern.finditer(line), strict=True):
+            while j < width and spans[j][1] <= found.start():
+                j += 1
+            under = [k for k in (j, j + 1) if k < width and spans[k][0] < found.end()]
+            if under != [j] or placed[j]:
+                return cells
+            placed[j] = cell
+        return placed
+
+    return aligned
