@@ -1,14 +1,10 @@
 """The scores of one generator, and all fourteen generators on one yield curve."""
 
-import re
-import subprocess
-import sys
 import time
 from collections.abc import Iterator
 from importlib.util import find_spec
-from pathlib import Path
 
-from timing import duration, race, verdict
+from timing import duration, in_new_process, race, verdict
 
 from roughtail.market_risk import LABELS, PlainHistorical, evaluate
 from roughtail.reproduction.ranking_studies import SIZE, contest
@@ -16,10 +12,16 @@ from roughtail.reproduction.risk_data import dataset
 
 # Table 9 of Ericson et al. (2024), from a server with 80 cores and a V100.
 PAPER_SCORES, PAPER_ALL = 7 * 60, 581 * 60
+CURVE = "usdyc1"
+
+
+def fourteen() -> None:
+    for name in LABELS:
+        contest(None, data=CURVE, seed=1, model=name, **SIZE)
 
 
 def rows() -> Iterator[list[str]]:
-    levels = dataset("usdyc1")
+    levels = dataset(CURVE)
     seconds = race({"ours": lambda: evaluate(PlainHistorical(), levels, rng=1).scores}, 5)["ours"]
     task = "One model's scores: 3,021 days, 251 ten-day paths, 9 tenors, sampling included"
     ratio = f"{PAPER_SCORES / seconds:.0f}×"
@@ -31,14 +33,8 @@ def rows() -> Iterator[list[str]]:
         return
     # In a process of its own, so that the peak of memory is this task's.
     began = time.perf_counter()
-    peak = int(subprocess.check_output([sys.executable, __file__])) / 1024
+    peak = in_new_process("import bench_market_risk; bench_market_risk.fourteen()")[1] / 1e6
     seconds = time.perf_counter() - began
     times = [f"{seconds / 60:.1f} min", "the paper, with a GPU and longer training: 581 min"]
     yield [task, *times, f"{PAPER_ALL / seconds:.0f}×", verdict("≤ 20 min", seconds <= 1200)]
     yield ["The same, peak memory", f"{peak:.0f} MB", "", "", verdict("≤ 4 GB", peak <= 4000)]
-
-
-if __name__ == "__main__":
-    for name in LABELS:
-        contest(None, data="usdyc1", seed=1, model=name, **SIZE)
-    print(re.findall(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())[0])
