@@ -1,9 +1,9 @@
 """Normal draws in bulk."""
 
 import numpy as np
-from numba import njit
 
 from roughtail._arguments import Array
+from roughtail._compiled import compiled
 
 
 def normals(rng: np.random.Generator, shape: tuple[int, ...]) -> Array:
@@ -13,7 +13,7 @@ def normals(rng: np.random.Generator, shape: tuple[int, ...]) -> Array:
     return out
 
 
-@njit(cache=True, nogil=True)
+@compiled
 def _fill(rng: np.random.Generator, out: Array) -> None:
     for i in range(len(out)):
         out[i] = rng.standard_normal()

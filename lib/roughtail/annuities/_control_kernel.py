@@ -4,16 +4,13 @@ Each loop runs over slices from zero, which lets the compiler use vector instruc
 """
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
 
 from roughtail._arguments import Array
-
-# Products may be regrouped, but infinities must survive: a flat market has no volatility.
-_compiled = njit(cache=True, error_model="numpy", fastmath={"reassoc", "contract", "nsz"})
+from roughtail._compiled import recursion, regrouped
 
 
-@_compiled
+@regrouped
 def running_squares(logs: Array, sums: Array) -> None:
     """Set ``sums[p, t]`` to the sum of the first t squares of ``logs[p]``."""
     for path in range(len(logs)):
@@ -24,15 +21,14 @@ def running_squares(logs: Array, sums: Array) -> None:
             target[t] = total
 
 
-# Regrouped, each step would wait for three operations of the step before, and not for one.
-@njit(cache=True, fastmath={"contract"})
+@recursion
 def _raise_to_average(variance: Array, logs: Array, decay: float, average: float) -> None:
     for k in range(len(variance)):
         average = (1 - decay) * logs[k] ** 2 + decay * average
         variance[k] = max(variance[k], average)
 
 
-@_compiled
+@regrouped
 def inverse_volatility(
     logs: Array, sums: Array, windows: NDArray[np.int64], decays: Array, first: int, out: Array
 ) -> None:
@@ -51,14 +47,14 @@ def inverse_volatility(
             variance[k] = 1 / np.sqrt(variance[k])
 
 
-@_compiled
+@regrouped
 def _index_return(inverse: float, risky: float, cash: float, terms: tuple[float, ...]) -> float:
     target, low, high, funded, fee = terms
     exposure = min(max(target * inverse, low), high)
     return max(exposure * (risky - cash) + funded * cash - fee, -1.0)
 
 
-@_compiled
+@regrouped
 def index_returns(
     inverse: Array, returns: Array, cash: Array, terms: tuple[float, ...], lag: int, out: Array
 ) -> None:
@@ -71,7 +67,7 @@ def index_returns(
             result[t] = _index_return(known[t], risky[t], safe[t], terms)
 
 
-@_compiled
+@regrouped
 def period_returns(
     inverse: Array,
     returns: Array,

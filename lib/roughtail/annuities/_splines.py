@@ -3,15 +3,13 @@
 from dataclasses import dataclass
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
 from scipy import special
 
 from roughtail._arguments import Array
+from roughtail._compiled import compiled, inlined
 
 RIDGE = 1e-6  # per row; signature terms are exactly collinear, by the shuffle identity
-
-_compiled = njit(cache=True, nogil=True, error_model="numpy")
 
 
 def share(moneyness: Array) -> Array:
@@ -58,7 +56,7 @@ class Surface:
         return _evaluate(x, factors, self.knots, self.heights)
 
 
-@njit(inline="always", error_model="numpy")
+@inlined
 def _locate(x: float, knots: Array) -> tuple[int, float]:
     """The piece that holds x, and how far along it x lies."""
     piece = 0
@@ -67,7 +65,7 @@ def _locate(x: float, knots: Array) -> tuple[int, float]:
     return piece, min(max((x - knots[piece]) / (knots[piece + 1] - knots[piece]), 0.0), 1.0)
 
 
-@_compiled
+@compiled
 def _normal_equations(
     x: Array, factors: Array, target: Array, rows: NDArray, knots: Array
 ) -> tuple[Array, Array]:
@@ -96,7 +94,7 @@ def _normal_equations(
     return gram, moments
 
 
-@_compiled
+@compiled
 def _evaluate(x: Array, factors: Array, knots: Array, heights: Array) -> Array:
     out = np.empty(len(x))
     for i in range(len(x)):

@@ -4,10 +4,10 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
 
 from roughtail._arguments import Array, check_count
+from roughtail._compiled import compiled
 from roughtail.annuities._splines import RIDGE, Squash, Surface, share
 from roughtail.annuities.stopping import Advantage, State
 
@@ -68,7 +68,7 @@ def _loadings(features: Array, rows: NDArray, x: Array, target: Array) -> Array:
     return np.linalg.solve(gram[:-1, :-1] + ridge, gram[:-1, -1])[: len(scale)] * scale
 
 
-@njit(cache=True, nogil=True, error_model="numpy")
+@compiled
 def _gram(
     features: Array, rows: NDArray, centre: Array, scale: Array, x: Array, target: Array
 ) -> Array:

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from itertools import chain
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
 
 from roughtail._arguments import Array, Seed, check_count
+from roughtail._compiled import compiled
 from roughtail.annuities.stopping import Period, State
 from roughtail.annuities.variable import VariableAnnuity
 from roughtail.errors import InputError
@@ -135,10 +135,7 @@ class Scenarios:
         )
 
 
-_compiled = njit(cache=True, nogil=True, error_model="numpy")
-
-
-@_compiled
+@compiled
 def _add_gain(
     out: Array,
     n: int,

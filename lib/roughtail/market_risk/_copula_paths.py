@@ -7,7 +7,7 @@ import numpy as np
 from scipy.special import ndtr, stdtrit
 
 from roughtail._arguments import Array
-from roughtail.market_risk._garch_likelihood import compiled
+from roughtail._compiled import regrouped
 from roughtail.market_risk._garch_newton import cholesky
 
 # A normal draw beyond the table's last column has a chance of one in six billion.
@@ -25,7 +25,7 @@ def student_table() -> Array:
     return np.vstack([np.zeros(_COLUMNS), np.log(-stdtrit(1 / tails, ndtr(-z)) / z)])
 
 
-@compiled
+@regrouped
 def _stretches(tail: float, table: Array, out: Array) -> None:
     """The factors that turn normal draws into Student's t with unit variance."""
     position = 2 * tail * (len(table) - 1)
@@ -35,7 +35,7 @@ def _stretches(tail: float, table: Array, out: Array) -> None:
         out[k] = math.exp(ratio) * math.sqrt(1 - 2 * tail)
 
 
-@compiled
+@regrouped
 def simulate(
     fits: Array, correlations: Array, regressors: Array, on_levels: bool, table: Array, out: Array
 ) -> None:

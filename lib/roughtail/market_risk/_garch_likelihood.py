@@ -7,20 +7,15 @@ freedom, or 0 for normal noise. So α + β ≤ 1 and every other constraint is a
 
 import math
 
-from numba import njit
-
 from roughtail._arguments import Array
-
-compiled = njit(cache=True, error_model="numpy", fastmath={"reassoc", "contract", "nsz"})
-# Regrouping would lengthen the chain of operations that each step of a recursion waits for.
-_recursion = njit(cache=True, error_model="numpy", fastmath={"contract"})
+from roughtail._compiled import recursion, regrouped
 
 #: The rows of the scratch array. The first two hold the errors and their variances.
 WORK_ROWS = 17
 ERRORS, VARIANCES = 0, 1
 
 
-@compiled
+@regrouped
 def dot(left: Array, right: Array) -> float:
     total = 0.0
     for t in range(len(left)):
@@ -28,7 +23,7 @@ def dot(left: Array, right: Array) -> float:
     return total
 
 
-@compiled
+@regrouped
 def _sum_of_logs(values: Array) -> float:
     """One logarithm serves sixteen values, whose product stays far inside the range of a float."""
     stride, total = len(values) // 16, 0.0
@@ -42,7 +37,7 @@ def _sum_of_logs(values: Array) -> float:
     return total
 
 
-@compiled
+@regrouped
 def _polygammas(x: float) -> tuple[float, float]:
     """The digamma and trigamma functions, which Numba lacks, by their asymptotic series."""
     first = second = 0.0
@@ -54,7 +49,7 @@ def _polygammas(x: float) -> tuple[float, float]:
     return first, second
 
 
-@_recursion
+@recursion
 def _filter(point: Array, r: Array, x: Array, backcast: float, e: Array, h: Array) -> None:
     a, b, omega, alpha = point[0], point[1], point[2], point[3]
     beta = (1 - alpha) * point[4]
@@ -65,7 +60,7 @@ def _filter(point: Array, r: Array, x: Array, backcast: float, e: Array, h: Arra
         e[t], h[t], square = error, variance, error * error
 
 
-@compiled
+@regrouped
 def cost(point: Array, r: Array, x: Array, backcast: float, work: Array) -> float:
     """Minus the log-likelihood. It leaves the errors and their variances in ``work``."""
     n, e, h, ratio = len(r), work[ERRORS], work[VARIANCES], work[2]
@@ -82,7 +77,7 @@ def cost(point: Array, r: Array, x: Array, backcast: float, work: Array) -> floa
     return (_sum_of_logs(h) + (nu + 1) * _sum_of_logs(ratio)) / 2 - n * constant
 
 
-@_recursion
+@recursion
 def _variance_slopes(alpha: float, beta: float, x: Array, backcast: float, work: Array) -> None:
     """The derivatives of each variance by a, b, ω, α and β, in rows 3 to 7."""
     e, h = work[ERRORS], work[VARIANCES]
@@ -95,7 +90,7 @@ def _variance_slopes(alpha: float, beta: float, x: Array, backcast: float, work:
         by_alpha, by_beta = e[t] * e[t] + beta * by_alpha, h[t] + beta * by_beta
 
 
-@_recursion
+@recursion
 def _discount(values: Array, beta: float, out: Array) -> None:
     """Set ``out[t]`` to the sum of the values after t, discounted by β for each day between."""
     total = 0.0
@@ -104,7 +99,7 @@ def _discount(values: Array, beta: float, out: Array) -> None:
         total = values[t] + beta * total
 
 
-@compiled
+@regrouped
 def _density_slopes(eta: float, work: Array) -> None:
     """Each day's cost, differentiated by e, h, ee, eh and hh, in rows 8 to 12."""
     e, h = work[ERRORS], work[VARIANCES]
@@ -120,7 +115,7 @@ def _density_slopes(eta: float, work: Array) -> None:
         by_hh[t] = v * (v * (z - 1) + z * m * w) / 2
 
 
-@compiled
+@regrouped
 def _tail_slopes(eta: float, x: Array, work: Array, gradient: Array, hessian: Array) -> None:
     """Fill in the derivatives that involve η, by way of those in the degrees of freedom."""
     n, e, h, mixed = len(x), work[ERRORS], work[VARIANCES], work[13]
@@ -144,7 +139,7 @@ def _tail_slopes(eta: float, x: Array, work: Array, gradient: Array, hessian: Ar
         hessian[i, 5] = -(nu**2) * (direct + dot(mixed, work[3 + i]))
 
 
-@compiled
+@regrouped
 def slopes(
     point: Array, x: Array, backcast: float, work: Array, gradient: Array, hessian: Array
 ) -> None:

@@ -6,7 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from roughtail._arguments import Array
-from roughtail.market_risk._garch_likelihood import compiled, cost, dot, slopes
+from roughtail._compiled import regrouped
+from roughtail.market_risk._garch_likelihood import cost, dot, slopes
 
 # The bounds are those of the arch package. At α = 1, γ would have no effect.
 _LOW = np.array([-np.inf, -np.inf, 1e-8, 0.0, 0.0, 1 / 500])
@@ -16,7 +17,7 @@ _ITERATIONS = 200
 _TOLERANCE = 1e-8
 
 
-@compiled
+@regrouped
 def cholesky(matrix: Array) -> bool:
     """Replace the lower triangle by its Cholesky factor, and say whether there is one."""
     for i in range(len(matrix)):
@@ -33,7 +34,7 @@ def cholesky(matrix: Array) -> bool:
     return True
 
 
-@compiled
+@regrouped
 def _solve(gradient: Array, hessian: Array, free: NDArray[np.bool_], step: Array) -> None:
     """Newton's step in the free coordinates, damped where the cost is not convex."""
     scale, factor = np.zeros(6), np.empty((6, 6))
@@ -62,7 +63,7 @@ def _solve(gradient: Array, hessian: Array, free: NDArray[np.bool_], step: Array
         step[i] *= scale[i]
 
 
-@compiled
+@regrouped
 def _direction(point: Array, gradient: Array, hessian: Array, step: Array) -> float:
     """Set a step that does not leave at once, and return the share of it that stays in bounds."""
     free = np.empty(6, np.bool_)
@@ -85,13 +86,13 @@ def _direction(point: Array, gradient: Array, hessian: Array, step: Array) -> fl
     return share
 
 
-@compiled
+@regrouped
 def _move(start: Array, step: Array, share: float, point: Array) -> None:
     for i in range(6 if start[5] > 0 else 5):
         point[i] = min(max(start[i] + share * step[i], _LOW[i]), _HIGH[i])
 
 
-@compiled
+@regrouped
 def minimise(
     point: Array, r: Array, x: Array, backcast: float, work: Array
 ) -> tuple[float, float, bool]:

@@ -10,14 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from roughtail._arguments import Array
-from roughtail.market_risk._garch_likelihood import (
-    ERRORS,
-    VARIANCES,
-    WORK_ROWS,
-    compiled,
-    cost,
-    dot,
-)
+from roughtail._compiled import regrouped
+from roughtail.market_risk._garch_likelihood import ERRORS, VARIANCES, WORK_ROWS, cost, dot
 from roughtail.market_risk._garch_newton import minimise
 
 #: What a fit holds. The variance is that of the next day, and ``tail`` is 1/ν, or 0 for normal.
@@ -43,7 +37,7 @@ _SURPRISE = 0.5
 _PEAKS = 6
 
 
-@compiled
+@regrouped
 def _regress(
     changes: Array, regressor: Array, reverting: bool, r: Array, x: Array
 ) -> tuple[float, float, float, float, float]:
@@ -76,7 +70,7 @@ def _regress(
     return mean, slope, size, centre, spread
 
 
-@compiled
+@regrouped
 def _backcast(r: Array) -> float:
     """The variance before the first day, as the arch package sets it."""
     total, weights, weight = 0.0, 0.0, 1.0
@@ -85,7 +79,7 @@ def _backcast(r: Array) -> float:
     return total / weights
 
 
-@compiled
+@regrouped
 def _climb(
     peaks: Array, known: int, student: bool, r: Array, x: Array, backcast: float, work: Array
 ) -> tuple[int, bool]:
@@ -122,7 +116,7 @@ def _climb(
     return found, converged
 
 
-@compiled
+@regrouped
 def _normal_scores(tail: float, work: Array, out: Array) -> None:
     """The errors on the scale of a Gaussian copula, up to a factor.
 
@@ -139,7 +133,7 @@ def _normal_scores(tail: float, work: Array, out: Array) -> None:
             )
 
 
-@compiled
+@regrouped
 def _correlate(scores: Array, out: Array) -> None:
     """Correlations about zero, the copula's mean. A series without noise has none."""
     for i in range(len(scores)):
@@ -151,7 +145,7 @@ def _correlate(scores: Array, out: Array) -> None:
         out[i, i] = 1.0
 
 
-@compiled
+@regrouped
 def refit(
     changes: Array,
     regressors: Array,

@@ -4,10 +4,10 @@
 """
 
 import numpy as np
-from numba import njit
 from scipy import optimize, special
 
 from roughtail._arguments import Array
+from roughtail._compiled import compiled
 
 # A regime whose volatility falls to this share of the series' has collapsed.
 _LEAST_VOLATILITY = 1e-3
@@ -30,7 +30,7 @@ def forward(x: Array, parameters: Array, transition: Array) -> tuple[float, Arra
     return float(total + peaks.sum()), chances
 
 
-@njit(cache=True)
+@compiled
 def _recurse(densities: Array, transition: Array, prior: Array) -> float:
     """Overwrite each row of densities with the posterior, and return the log-likelihood."""
     total = 0.0

@@ -8,16 +8,15 @@ factors stay in the cache.
 import math
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
 
 from roughtail._arguments import Array
+from roughtail._compiled import compiled
 
 _BLOCK = 128
-_compiled = njit(cache=True, nogil=True, error_model="numpy")
 
 
-@_compiled
+@compiled
 def _advance(factors: Array, decay: Array, moves: Array, loadings: Array, memory: Array) -> None:
     """Let each factor take in the step's two moves and decay. ``memory`` gets their sum."""
     memory[:] = 0
@@ -29,7 +28,7 @@ def _advance(factors: Array, decay: Array, moves: Array, loadings: Array, memory
             memory[i] += factor[i]
 
 
-@_compiled
+@compiled
 def ma_wu(
     rng: np.random.Generator,
     model: tuple[float, ...],
@@ -68,7 +67,7 @@ def ma_wu(
             variances[date, first : first + size] = v
 
 
-@_compiled
+@compiled
 def inverse_gaussian(
     rng: np.random.Generator,
     model: tuple[float, ...],
@@ -116,7 +115,7 @@ def inverse_gaussian(
             variances[date, first : first + size] = v
 
 
-@_compiled
+@compiled
 def _mean_decay(exponents: Array) -> Array:
     """(1 - exp(-x)) / x, which is 1 at zero."""
     safe = np.maximum(exponents, 1e-300)

@@ -6,19 +6,17 @@ begins at row ``start[k]``, and word w followed by letter a is at row ``w * d + 
 """
 
 import numpy as np
-from numba import njit, uint64
+from numba import uint64
 from numpy.typing import NDArray
 
 from roughtail._arguments import Array
+from roughtail._compiled import compiled, inlined
 from roughtail.signatures._lanes import LANES, add_product, load, splat, store, times
 
 Index = NDArray[np.int64]
 
-_compiled = njit(cache=True, nogil=True, error_model="numpy")
-_inlined = njit(inline="always", error_model="numpy")
 
-
-@_inlined
+@inlined
 def _step_along_axis(sig: Array, step: Array, axis: int, start: Index, work: Array) -> None:
     """Chen's identity for a move h along one axis: word u gives hʲ / j! to u followed by j letters.
 
@@ -39,7 +37,7 @@ def _step_along_axis(sig: Array, step: Array, axis: int, start: Index, work: Arr
                 longer += stride
 
 
-@_inlined
+@inlined
 def _step(sig: Array, step: Array, start: Index, work: Array) -> None:
     """Chen's identity for any straight move, by Horner's rule on each level."""
     order, d = len(start) - 2, len(step)
@@ -54,7 +52,7 @@ def _step(sig: Array, step: Array, start: Index, work: Array) -> None:
                     store(target, longer, add_product(load(sig, longer), load(work, word), move))
 
 
-@_inlined
+@inlined
 def _logarithm(sig: Array, start: Index, out: Array) -> None:
     """log(1 + x) = x (1 - x (1/2 - x (1/3 - ...))), each bracket only to the level it needs."""
     order = len(start) - 2
@@ -71,7 +69,7 @@ def _logarithm(sig: Array, start: Index, out: Array) -> None:
                         word += 1
 
 
-@_inlined
+@inlined
 def _rows(count: int) -> Array:
     """A work array whose rows begin on cache lines, so that no vector straddles two."""
     raw = np.zeros(count * LANES + 8)
@@ -79,7 +77,7 @@ def _rows(count: int) -> Array:
     return raw[skip : skip + count * LANES].reshape(count, LANES)
 
 
-@_compiled
+@compiled
 def fill(values: Array, source: Index, clock: Array, start: Index, log: bool, out: Array) -> None:
     """Write the signature, or its logarithm, of each path of a ``Lift`` to a row of ``out``."""
     points, d = source.shape
@@ -114,7 +112,7 @@ def fill(values: Array, source: Index, clock: Array, start: Index, log: bool, ou
                 out[uint64(first + lane), uint64(term)] = result[uint64(term + 1), uint64(lane)]
 
 
-@_compiled
+@compiled
 def extend(state: Array, moves: Array, start: Index, out: Array) -> None:
     """Add a straight move to each path. ``state`` has a work array for each block of paths.
 

@@ -12,11 +12,11 @@ turns the kernel z⁻ˢ into z^(order - s) / (s - order).
 import math
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
 from scipy.special import loggamma
 
 from roughtail._arguments import Array
+from roughtail._compiled import compiled
 
 Complex = NDArray[np.complex128]
 
@@ -30,10 +30,8 @@ _ROUNDING = 2.0**-52
 # The trapezoidal rule errs by exp(-2π d / step), where d is the distance to the nearest pole.
 _FOLDS = 38.0
 
-_compiled = njit(cache=True, nogil=True, error_model="numpy")
 
-
-@_compiled
+@compiled
 def coefficients(alpha: float, span: float, rest: float, gap: float) -> Array:
     """For each series, a row of ratios of one term's size to the last, and a row of sines.
 
@@ -71,7 +69,7 @@ def contour(alpha: float, span: float) -> tuple[Complex, Complex]:
     return s, weights
 
 
-@_compiled
+@compiled
 def _power(order: int, z: float, rows: Array, at_zero: float) -> tuple[float, float]:
     total, noise, size = 0.0, 0.0, 1 / math.pi
     for k in range(_TERMS):
@@ -84,7 +82,7 @@ def _power(order: int, z: float, rows: Array, at_zero: float) -> tuple[float, fl
     return at_zero + total, _ROUNDING * (noise + 4 * at_zero) + _TERMS * abs(term)
 
 
-@_compiled
+@compiled
 def _asymptotic(order: int, z: float, rows: Array, alpha: float) -> tuple[float, float]:
     """Summed as far as its smallest term, and without the leading power z^(order - 1 - α)."""
     total, noise, size, last, shrink = 0.0, 0.0, 1 / math.pi, math.inf, z**-alpha
@@ -101,7 +99,7 @@ def _asymptotic(order: int, z: float, rows: Array, alpha: float) -> tuple[float,
     return total, _ROUNDING * noise + _TERMS * last
 
 
-@_compiled
+@compiled
 def _integral(
     order: int, z: float, s: Complex, terms: Complex, noise: float
 ) -> tuple[float, float]:
@@ -116,7 +114,7 @@ def _integral(
     return size * total.real, size * (noise + aliasing)
 
 
-@_compiled
+@compiled
 def evaluate(
     method: int,
     order: int,

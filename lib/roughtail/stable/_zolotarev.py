@@ -12,9 +12,9 @@ ends. ``law`` is (α, β, πρ, π - πρ, π - απρ): the differences are giv
 import math
 
 import numpy as np
-from numba import njit
 
 from roughtail._arguments import Array
+from roughtail._compiled import compiled
 
 Law = tuple[float, float, float, float, float]
 
@@ -24,10 +24,8 @@ DENSITY, DECAY, MOMENT, RISE = range(4)
 _FINE, _COARSE = (np.array(np.polynomial.legendre.leggauss(n)) for n in (12, 8))
 _REACH = 700.0  # exp of more than this overflows
 
-_compiled = njit(cache=True, nogil=True, error_model="numpy")
 
-
-@_compiled
+@compiled
 def _point(u: float, z: float, law: Law) -> tuple[float, float, float, float]:
     """log g, the factor of the tail's mean, φ and ψ."""
     alpha, beta, span, rest, gap = law
@@ -48,7 +46,7 @@ def _point(u: float, z: float, law: Law) -> tuple[float, float, float, float]:
     return log_g, alpha * ratio**2 + math.sin(gap + (alpha - 2) * psi) / inner, phi, psi
 
 
-@_compiled
+@compiled
 def _weight(kind: int, log_g: float, factor: float, least: float) -> float:
     g = math.exp(min(log_g, _REACH))
     if kind == RISE:
@@ -59,7 +57,7 @@ def _weight(kind: int, log_g: float, factor: float, least: float) -> float:
     return decay * (g if kind == DENSITY else factor)
 
 
-@_compiled
+@compiled
 def _panel(
     rule: Array, u: float, step: float, kind: int, z: float, law: Law, least: float
 ) -> float:
@@ -70,7 +68,7 @@ def _panel(
     return total * abs(step) / (2 * law[2])
 
 
-@_compiled
+@compiled
 def _log_integral(kind: int, z: float, law: Law) -> float:
     alpha, beta = law[0], law[1]
     rising = -1.0 if alpha > 1 else 1.0  # the direction of u in which g grows
@@ -119,7 +117,7 @@ def _log_integral(kind: int, z: float, law: Law) -> float:
     return math.log(total) - (0.0 if kind == RISE else least)
 
 
-@_compiled
+@compiled
 def log_integrals(kind: int, z: Array, law: Law) -> Array:
     """The logarithm of one of the four integrals over φ, at each z."""
     out = np.empty(len(z))

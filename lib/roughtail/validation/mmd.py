@@ -5,9 +5,9 @@ the terms, of (x̄ - ȳ)² - s²ₓ/m - s²ᵧ/n. No Gram matrix is needed, and 
 """
 
 import numpy as np
-from numba import njit
 
 from roughtail._arguments import Array
+from roughtail._compiled import compiled
 from roughtail._random import normals
 
 #: How many eigenvalues the paper keeps.
@@ -67,7 +67,7 @@ def permutation_null(centred: Array, m: int, draws: int, rng: np.random.Generato
     )
 
 
-@njit(cache=True, nogil=True)
+@compiled
 def _reassign(centred: Array, norms: Array, uniforms: Array) -> Array:
     # The two samples' sums are opposite, so only the smaller sample has to be drawn and added up.
     total, (draws, m) = len(centred), uniforms.shape
