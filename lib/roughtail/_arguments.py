@@ -35,6 +35,14 @@ def check_choice(name: str, value: str, choices: Collection[str]) -> None:
         raise InputError(f"Unknown {name} {value!r}. Choose from: {', '.join(choices)}.")
 
 
+def as_numbers(name: str, values: ArrayLike, layout: str) -> Array:
+    """An array of floats. ``layout`` ends the message for text or for ragged rows."""
+    try:
+        return np.asarray(values, dtype=float)
+    except (TypeError, ValueError):
+        raise InputError(f"{name} must hold numbers, {layout}.") from None
+
+
 def as_series(name: str, values: ArrayLike, least: int, gaps: bool = False) -> Array:
     """One series that varies and is long enough to fit a model to. ``gaps`` allows NaN."""
     series = np.asarray(values, dtype=float)
@@ -56,10 +64,7 @@ def as_series(name: str, values: ArrayLike, least: int, gaps: bool = False) -> A
 
 def as_paths(name: str, values: ArrayLike) -> Array:
     """Finite paths, with shape (paths, points, channels)."""
-    try:
-        paths = np.asarray(values, dtype=float)
-    except (TypeError, ValueError):
-        raise InputError(f"{name} must hold numbers, and every path the same number.") from None
+    paths = as_numbers(name, values, "and every path the same number")
     if paths.ndim not in (2, 3) or 0 in paths.shape:
         raise InputError(
             f"{name} must have shape (paths, points) or (paths, points, channels); got "

@@ -6,7 +6,7 @@ Numba's cache looks only at a loop's own file. After changing an option here, de
 
 from numba import njit
 
-#: Arithmetic in the order written, so that a seed gives the same path on any processor.
+#: The usual choice: arithmetic in the order written, and NumPy's rules for dividing by zero.
 compiled = njit(cache=True, nogil=True, error_model="numpy")
 #: For a few lines that are called from inside a hot loop.
 inlined = njit(inline="always", error_model="numpy")

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from roughtail._arguments import Array
+from roughtail._arguments import Array, as_numbers
 from roughtail.errors import InputError
 
 TRADING_DAYS = 252
@@ -11,10 +11,7 @@ TRADING_DAYS = 252
 
 def as_returns(name: str, values: ArrayLike, least: int = 0, assets: bool = False) -> Array:
     """Finite simple returns, at least ``least`` in time. With ``assets``, these come last."""
-    try:
-        returns = np.asarray(values, dtype=float)
-    except (TypeError, ValueError):
-        raise InputError(f"{name} must hold numbers, and every path the same number.") from None
+    returns = as_numbers(name, values, "and every path the same number")
     if least:
         if returns.ndim - assets not in (1, 2):
             shape = (

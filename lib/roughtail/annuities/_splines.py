@@ -17,6 +17,12 @@ def share(moneyness: Array) -> Array:
     return special.expit(-moneyness)
 
 
+def centre_and_spread(sample: Array) -> tuple[Array, Array]:
+    """Of each column. One that varies by rounding alone gets an infinite spread, and drops out."""
+    centre, spread = sample.mean(axis=0), sample.std(axis=0)
+    return centre, np.where(spread > 1e-9 * np.abs(centre), spread, np.inf)
+
+
 @dataclass(frozen=True)
 class Squash:
     """Standardises a variable, and tames its long tail."""
@@ -26,8 +32,7 @@ class Squash:
 
     @classmethod
     def of(cls, values: Array) -> "Squash":
-        centre, spread = float(values.mean()), float(values.std())
-        return cls(centre, spread if spread > 1e-9 * abs(centre) else np.inf)
+        return cls(*map(float, centre_and_spread(values)))
 
     def __call__(self, values: Array) -> Array:
         z = (values - self.centre) / self.spread

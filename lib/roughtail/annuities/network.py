@@ -10,6 +10,7 @@ import numpy as np
 
 from roughtail._arguments import Array, check_between, check_choice, check_count
 from roughtail._optional import require
+from roughtail.annuities._splines import centre_and_spread
 from roughtail.annuities.stopping import Advantage, State
 from roughtail.errors import InputError
 
@@ -108,8 +109,8 @@ class _Trainer:
 
     def _standardiser(self, state: State) -> Callable[[State], Any]:
         sample = np.column_stack([state.moneyness[:8192], state.features[:8192]])
-        centre, spread = sample.mean(axis=0), sample.std(axis=0)
-        scale = 1 / np.where(spread > 1e-9 * np.abs(centre), spread, np.inf)
+        centre, spread = centre_and_spread(sample)
+        scale = 1 / spread
 
         def standardise(state: State) -> Any:
             out = np.ones((len(state.moneyness), len(centre) + 1), self.network.precision)

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from roughtail._arguments import Array, check_count
 from roughtail._compiled import compiled
-from roughtail.annuities._splines import RIDGE, Squash, Surface, share
+from roughtail.annuities._splines import RIDGE, Squash, Surface, centre_and_spread, share
 from roughtail.annuities.stopping import Advantage, State
 
 _FEWEST = 100  # with fewer undecided paths than this, all of them go on
@@ -60,9 +60,8 @@ def _quadratic(z: Array) -> Array:
 
 def _loadings(features: Array, rows: NDArray, x: Array, target: Array) -> Array:
     """Loadings on the features, whose effect is taken to be in proportion to x."""
-    sample = features[rows[:: len(rows) // 1024 + 1]]
-    centre, spread = sample.mean(axis=0), sample.std(axis=0)
-    scale = 1 / np.where(spread > 1e-9 * np.abs(centre), spread, np.inf)
+    centre, spread = centre_and_spread(features[rows[:: len(rows) // 1024 + 1]])
+    scale = 1 / spread
     gram = _gram(features, rows, centre, scale, x, target)
     ridge = RIDGE * len(rows) * np.eye(len(gram) - 1)
     return np.linalg.solve(gram[:-1, :-1] + ridge, gram[:-1, -1])[: len(scale)] * scale

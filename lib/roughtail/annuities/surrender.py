@@ -3,7 +3,7 @@
 import warnings
 from collections.abc import Iterable
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 from typing import TYPE_CHECKING
 
@@ -28,6 +28,10 @@ _MOST_PASSES = 12
 #: A rule serves for fees within this share of the one it was learnt at. Being near its best, it
 #: loses only in the second order.
 _NEAR = 0.02
+
+
+def _std_error(draws: Array) -> float:
+    return float(draws.std(ddof=1) / len(draws) ** 0.5)
 
 
 @dataclass(frozen=True, repr=False)
@@ -56,7 +60,13 @@ class Valuation:
     @classmethod
     def of(cls, rule: StoppingRule, test: Scenarios, fee: float, level: int = 3) -> "Valuation":
         """Follow a rule that was learnt elsewhere."""
-        dates, _, hedge = rule.follow(test.periods(fee, level))
+        return cls._along(test.periods(fee, level), rule, test, fee)
+
+    @classmethod
+    def _along(
+        cls, periods: Iterable[Period], rule: StoppingRule, test: Scenarios, fee: float
+    ) -> "Valuation":
+        dates, _, hedge = rule.follow(periods)
         return cls(fee, rule, test, dates, hedge)
 
     def draws(self, fee: float | None = None) -> Array:
@@ -78,7 +88,7 @@ class Valuation:
 
     @property
     def std_error(self) -> float:
-        return float(self.draws().std(ddof=1) / len(self.dates) ** 0.5)
+        return _std_error(self.draws())
 
     def fair_fee(self) -> "FairFee":
         """The fee that is fair if the dates of surrender stay as they are."""
@@ -86,8 +96,9 @@ class Valuation:
         lowest = annuity.fee_without_surrender()
         # Never to surrender is a rule too, so the fee cannot lie below its own.
         fee = annuity._fair(lambda fee: self.draws(fee).mean(), lowest)
-        slope = (self.draws(fee).mean() - self.draws(fee + 1e-6).mean()) / 1e-6
-        error = float(replace(self, fee=fee).std_error / abs(slope))
+        draws = self.draws(fee)
+        slope = (draws.mean() - self.draws(fee + 1e-6).mean()) / 1e-6
+        error = _std_error(draws) / abs(float(slope))
         return FairFee(fee, error, lowest, self, abs(fee - self.fee) <= max(_NEAR * fee, 1e-5))
 
     def surrenders(self) -> pd.Series:
@@ -186,8 +197,7 @@ def value_with_surrender(
         rule = StoppingRule.learn(
             backward, learner or SplineRegression(), np.random.default_rng(rng)
         )
-        dates, _, hedge = rule.follow(counted(test.periods(fee, level)))
-    return Valuation(fee, rule, test, dates, hedge)
+        return Valuation._along(counted(test.periods(fee, level)), rule, test, fee)
 
 
 def search_fee(

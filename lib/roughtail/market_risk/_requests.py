@@ -1,18 +1,15 @@
-"""Checks of what a classical model is asked for."""
+"""Checks of what a model is asked for."""
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from roughtail._arguments import Array
+from roughtail._arguments import Array, as_numbers, check_count
 from roughtail.errors import InputError
 
 
 def as_levels(levels: ArrayLike) -> Array:
     """Finite levels with shape (days, series). One series may come as a vector."""
-    try:
-        values = np.asarray(levels, dtype=float)
-    except (TypeError, ValueError):
-        raise InputError("levels must hold numbers only, with a column for each series.") from None
+    values = as_numbers("levels", levels, "with a column for each series")
     if values.ndim not in (1, 2) or 0 in values.shape:
         raise InputError(f"levels must have shape (days, series); got {values.shape}.")
     values = values.reshape(len(values), -1)
@@ -38,3 +35,13 @@ def as_origins(origins: ArrayLike, days: int, lookback: int) -> NDArray[np.intp]
     if rows.max() >= days:
         raise InputError(f"Origin {rows.max()} lies beyond the last row of the levels, {days - 1}.")
     return rows.astype(np.intp)
+
+
+def as_request(
+    levels: ArrayLike, origins: ArrayLike, steps: int, paths: int, lookback: int
+) -> tuple[Array, NDArray[np.intp]]:
+    """The levels and the origins of a call of ``sample``, with all its arguments checked."""
+    check_count("steps", steps)
+    check_count("paths", paths)
+    history = as_levels(levels)
+    return history, as_origins(origins, len(history), lookback)

@@ -2,11 +2,11 @@
 
 from collections.abc import Callable
 from functools import partial
-from importlib import import_module
 from typing import Any
 
 from roughtail._arguments import check_choice
 from roughtail.errors import InputError
+from roughtail.market_risk import neural
 from roughtail.market_risk.autoregressive import Autoregressive
 from roughtail.market_risk.garch import Garch
 from roughtail.market_risk.historical import FilteredHistorical, PlainHistorical
@@ -40,13 +40,13 @@ _CLASSICAL: dict[str, Callable[..., Model]] = {
     "garcht-ret": partial(Garch, noise="t"),
     "ns-vs": NelsonSiegel,
 }
-_NETWORKS = {
-    "cgan-fc": "CGANFC",
-    "cgan-lstm": "CGANLSTM",
-    "cwgan": "CWGAN",
-    "sig": "SignatureCWGAN",
-    "vae": "TimeVAE",
-    "diffusion": "Diffusion",
+_NETWORKS: dict[str, Callable[..., Model]] = {
+    "cgan-fc": neural.CGANFC,
+    "cgan-lstm": neural.CGANLSTM,
+    "cwgan": neural.CWGAN,
+    "sig": neural.SignatureCWGAN,
+    "vae": neural.TimeVAE,
+    "diffusion": neural.Diffusion,
 }
 #: The names of the models that need no torch, and of those that do.
 CLASSICAL, NETWORKS = tuple(_CLASSICAL), tuple(_NETWORKS)
@@ -58,8 +58,6 @@ def model(name: str, **settings: Any) -> Model:
     ``"ns-vs"`` needs ``maturities``.
     """
     check_choice("model", name, LABELS)
-    if name in _NETWORKS:
-        return getattr(import_module("roughtail.market_risk.neural"), _NETWORKS[name])(**settings)
     if name == "ns-vs" and "maturities" not in settings:
         raise InputError("ns-vs needs `maturities`: that of each series, in years.")
-    return _CLASSICAL[name](**settings)
+    return (_CLASSICAL | _NETWORKS)[name](**settings)

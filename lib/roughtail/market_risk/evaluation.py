@@ -12,6 +12,7 @@ from roughtail._arguments import Array, Seed, as_series, check_choice, check_cou
 from roughtail.errors import InputError
 from roughtail.market_risk import distances, uniformity
 from roughtail.market_risk.protocol import Forecaster, Model
+from roughtail.market_risk.time_order import draw
 from roughtail.market_risk.windows import Split, changes_after, split_windows
 
 if TYPE_CHECKING:
@@ -193,24 +194,14 @@ def _forecast(
 ) -> tuple[Array, Array, Array, Array]:
     """The little that the scores need of a block's paths: two of them, u-values and quantiles."""
     real = changes_after(levels, origins, steps)
-    drawn = np.asarray(forecaster.sample(levels, origins, steps=steps, paths=paths, rng=rng))
-    if drawn.shape != (shape := (len(origins), paths, steps, levels.shape[1])):
-        raise InputError(
-            f"The model's sample has shape {drawn.shape}. It must be (origins, paths, steps, "
-            f"series), here {shape}."
-        )
+    drawn = draw(forecaster, levels, origins, steps, paths, rng)
     totals = np.einsum("opds->ops", drawn)
-    if len(bad := origins[~np.isfinite(totals).all(axis=(1, 2))]):
-        raise InputError(
-            f"The model's forecast from row {bad[0]} has missing or infinite values, so it cannot "
-            "be scored. Check that its fit converged."
-        )
     next_day = np.ascontiguousarray(drawn[:, :, 0])
     u = [uniformity.u_values(next_day, real[:, 0]), uniformity.u_values(totals, real.sum(axis=1))]
     quantiles = np.quantile(next_day, list(_ENVELOPE.values()), axis=1)
     return (
-        drawn[:, 0].astype(float),
-        drawn[np.arange(len(origins)), rng.integers(paths, size=len(origins))].astype(float),
+        np.array(drawn[:, 0]),  # a view would keep the whole block alive
+        drawn[np.arange(len(origins)), rng.integers(paths, size=len(origins))],
         np.stack(u, axis=1),
         np.stack([real[:, 0], *quantiles], axis=1),
     )

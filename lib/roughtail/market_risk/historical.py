@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from scipy.signal import lfilter
 
 from roughtail._arguments import Array, Seed, check_between, check_count
-from roughtail.market_risk._requests import as_levels, as_origins
+from roughtail.market_risk._requests import as_request
 
 
 @dataclass(frozen=True)
@@ -49,10 +49,7 @@ class PlainHistorical:
         self, levels: Array, origins: NDArray[np.intp], *, steps: int, paths: int, rng: Seed = None
     ) -> Array:
         """Daily changes after each origin, shaped (origins, paths, steps, series)."""
-        check_count("steps", steps)
-        check_count("paths", paths)
-        levels = as_levels(levels)
-        origins = as_origins(origins, len(levels), self.lookback)
+        levels, origins = as_request(levels, origins, steps, paths, self.lookback)
         pool, scale = self._filter(np.diff(levels, axis=0))
         generator = np.random.default_rng(rng)
         rounds, rest = divmod(paths, self.window)

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from roughtail._arguments import Array, Seed
 from roughtail.errors import InputError
-from roughtail.market_risk._requests import as_levels, as_origins
+from roughtail.market_risk._requests import as_levels, as_origins, as_request
 from roughtail.market_risk.protocol import Forecaster, Model
 
 
@@ -41,8 +41,8 @@ class WalkForward:
         self, levels: Array, origins: NDArray[np.intp], *, steps: int, paths: int, rng: Seed = None
     ) -> Array:
         """Daily changes after each origin, shaped (origins, paths, steps, series)."""
-        levels, generator = as_levels(levels), np.random.default_rng(rng)
-        origins = as_origins(origins, len(levels), self.cuts[0])
+        levels, origins = as_request(levels, origins, steps, paths, self.cuts[0])
+        generator = np.random.default_rng(rng)
         stages = np.searchsorted(self.cuts, origins, side="right") - 1
         out = np.empty((len(origins), paths, steps, levels.shape[1]))
         for stage in np.unique(stages):
@@ -84,7 +84,10 @@ def draw(
         )
     if not np.isfinite(changes).all():
         origin = origins[np.argwhere(~np.isfinite(changes))[0, 0]]
-        raise InputError(f"The forecast from row {origin} has missing or infinite values.")
+        raise InputError(
+            f"The forecast from row {origin} has missing or infinite values, so it cannot be "
+            "scored. Check that the model's fit converged."
+        )
     return changes
 
 

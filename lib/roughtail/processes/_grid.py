@@ -16,8 +16,9 @@ def step_length(paths: int, steps: int, horizon: float = 1.0) -> float:
 
 
 def accumulate(increments: Array) -> Array:
-    """Running sums of each row, from zero."""
-    out = np.zeros((len(increments), increments.shape[1] + 1))
+    """Running sums from zero, of (paths, steps) or (paths, steps, series)."""
+    paths, steps, *series = increments.shape
+    out = np.zeros((paths, steps + 1, *series))
     np.cumsum(increments, axis=1, out=out[:, 1:])
     return out
 

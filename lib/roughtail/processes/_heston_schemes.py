@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from roughtail._arguments import Array
 from roughtail._compiled import compiled
 
+SCHEMES = ("ma-wu", "inverse-gaussian")
 _BLOCK = 128
 
 
@@ -29,8 +30,9 @@ def _advance(factors: Array, decay: Array, moves: Array, loadings: Array, memory
 
 
 @compiled
-def ma_wu(
+def simulate(
     rng: np.random.Generator,
+    implicit: bool,
     model: tuple[float, ...],
     step: float,
     substeps: int,
@@ -40,55 +42,23 @@ def ma_wu(
     variances: Array,
     integrals: NDArray[np.float32],
 ) -> None:
-    """Algorithm 2 of Ma and Wu (2022): Euler's scheme with the drift's kernel integrated."""
-    start, level, speed, vol_of_vol, correlation, hurst = model
-    decay, apart = np.exp(-rates * step), math.sqrt(1 - correlation**2)
-    loadings = np.stack((weights * _mean_decay(rates * step), weights * decay))
-    drift_now = step ** (hurst - 0.5) / math.gamma(hurst + 1.5)
-    noise_now = step ** (hurst - 0.5) / math.gamma(hurst + 0.5)
-    moves = np.zeros((2, _BLOCK))
-    for first in range(0, logs.shape[1], _BLOCK):
-        size = min(_BLOCK, logs.shape[1] - first)
-        factors, memory = np.zeros((len(rates), _BLOCK)), np.zeros(_BLOCK)
-        log, v = np.zeros(size), np.full(size, start)
-        for date in range(1, len(logs)):
-            for _ in range(substeps):
-                for i in range(size):
-                    spread = math.sqrt(v[i] * step)
-                    shared, own = spread * rng.standard_normal(), spread * rng.standard_normal()
-                    log[i] += correlation * shared + apart * own - v[i] * step / 2
-                    integrals[date - 1, 0, first + i] += v[i] * step
-                    integrals[date - 1, 1, first + i] += shared
-                    pull, noise = speed * (level - v[i]) * step, vol_of_vol * shared
-                    v[i] = max(start + memory[i] + drift_now * pull + noise_now * noise, 0.0)
-                    moves[0, i], moves[1, i] = pull, noise
-                _advance(factors, decay, moves, loadings, memory)
-            logs[date, first : first + size] = log
-            variances[date, first : first + size] = v
+    """Algorithm 2 of Ma and Wu (2022), or the ``implicit`` scheme of Abi Jaber and Attal (2025).
 
-
-@compiled
-def inverse_gaussian(
-    rng: np.random.Generator,
-    model: tuple[float, ...],
-    step: float,
-    substeps: int,
-    weights: Array,
-    rates: Array,
-    logs: Array,
-    variances: Array,
-    integrals: NDArray[np.float32],
-) -> None:
-    """The implicit scheme of Abi Jaber and Attal (2025), for the variance integrated over a step.
-
-    That is the time at which a Brownian motion meets a line, so it is positive with no floor.
+    The first is Euler's, with the drift's kernel integrated. The second draws the variance
+    integrated over a step. That is the time at which a Brownian motion meets a line, so it is
+    positive with no floor.
     """
     start, level, speed, vol_of_vol, correlation, hurst = model
     decay, apart = np.exp(-rates * step), math.sqrt(1 - correlation**2)
-    loading = step * weights * _mean_decay(rates * step)
-    loadings = np.stack((loading, loading))
+    if implicit:
+        loading = step * weights * _mean_decay(rates * step)
+        loadings = np.stack((loading, loading))
+    else:
+        loadings = np.stack((weights * _mean_decay(rates * step), weights * decay))
+    drift_now = step ** (hurst - 0.5) / math.gamma(hurst + 1.5)
+    noise_now = step ** (hurst - 0.5) / math.gamma(hurst + 0.5)
     now = step ** (hurst + 0.5) / math.gamma(hurst + 1.5)
-    stiffness = 1 + speed * now
+    inflow, stiffness = (start + now * speed * level) * step, 1 + speed * now
     moves = np.zeros((2, _BLOCK))
     for first in range(0, logs.shape[1], _BLOCK):
         size = min(_BLOCK, logs.shape[1] - first)
@@ -97,19 +67,27 @@ def inverse_gaussian(
         for date in range(1, len(logs)):
             for _ in range(substeps):
                 for i in range(size):
-                    mean = max((start + now * speed * level) * step + memory[i], 0.0) / stiffness
-                    shock = abs(rng.standard_normal())
-                    half = vol_of_vol * now * shock / (2 * stiffness)
-                    root = half + math.sqrt(half * half + mean)
-                    # Michael, Schucany and Haas (1976) choose between a quadratic's two roots.
-                    if rng.random() * (mean + root * root) > mean:
-                        root, shock = mean / root, -shock
+                    shock = rng.standard_normal()
+                    if implicit:
+                        mean, shock = max(inflow + memory[i], 0.0) / stiffness, abs(shock)
+                        half = vol_of_vol * now * shock / (2 * stiffness)
+                        root = half + math.sqrt(half * half + mean)
+                        # Michael, Schucany and Haas (1976) choose between a quadratic's two roots.
+                        if rng.random() * (mean + root * root) > mean:
+                            root, shock = mean / root, -shock
+                        area = root * root
+                        v[i] = area / step
+                    else:
+                        area = v[i] * step
+                        root = math.sqrt(area)
                     shared, own = root * shock, root * rng.standard_normal()
-                    log[i] += correlation * shared + apart * own - root * root / 2
-                    integrals[date - 1, 0, first + i] += root * root
+                    log[i] += correlation * shared + apart * own - area / 2
+                    integrals[date - 1, 0, first + i] += area
                     integrals[date - 1, 1, first + i] += shared
-                    v[i] = root * root / step
-                    moves[0, i], moves[1, i] = speed * (level - v[i]) * step, vol_of_vol * shared
+                    pull, noise = speed * (level - v[i]) * step, vol_of_vol * shared
+                    moves[0, i], moves[1, i] = pull, noise
+                    if not implicit:
+                        v[i] = max(start + memory[i] + drift_now * pull + noise_now * noise, 0.0)
                 _advance(factors, decay, moves, loadings, memory)
             logs[date, first : first + size] = log
             variances[date, first : first + size] = v
@@ -120,6 +98,3 @@ def _mean_decay(exponents: Array) -> Array:
     """(1 - exp(-x)) / x, which is 1 at zero."""
     safe = np.maximum(exponents, 1e-300)
     return -np.expm1(-safe) / safe
-
-
-SCHEMES = {"ma-wu": ma_wu, "inverse-gaussian": inverse_gaussian}

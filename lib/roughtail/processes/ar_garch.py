@@ -6,8 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import signal
 
-from roughtail._arguments import Array, Seed, check_between, check_count
+from roughtail._arguments import Array, Seed, check_between
 from roughtail.processes._correlated import check_lengths, correlated_normals
+from roughtail.processes._grid import accumulate, step_length
 
 
 @dataclass(frozen=True)
@@ -67,8 +68,7 @@ class AutoregressiveGARCH:
     def simulate(self, paths: int, steps: int, *, rng: Seed = None) -> Array:
         """Levels from zero at the long-run variance, of shape (paths, steps + 1, series)."""
         start = self.states(np.zeros((1, len(self.omega))))
-        changes = self.changes(start, paths, steps, rng=rng)[0]
-        return np.pad(changes, [(0, 0), (1, 0), (0, 0)]).cumsum(axis=1)
+        return accumulate(self.changes(start, paths, steps, rng=rng)[0])
 
     def states(self, levels: Array) -> Array:
         """Each day's change and the next day's variance, of shape (days, 2, series).
@@ -85,8 +85,7 @@ class AutoregressiveGARCH:
 
     def changes(self, states: Array, paths: int, steps: int, *, rng: Seed = None) -> Array:
         """Daily changes after each of some :meth:`states`: (states, paths, steps, series)."""
-        check_count("paths", paths)
-        check_count("steps", steps)
+        step_length(paths, steps)
         generator = np.random.default_rng(rng)
         shape = (steps, len(self.omega), len(states), paths)
         out = correlated_normals(generator, shape, self.correlation)

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from roughtail._arguments import Array, Seed, check_between, check_count
+from roughtail._arguments import Array, Seed, check_between
 from roughtail.processes._correlated import check_lengths, correlated_normals
+from roughtail.processes._grid import step_length
 
 
 @dataclass(frozen=True)
@@ -52,8 +53,7 @@ class CoxIngersollRoss:
         return np.diff(self._rates(states, paths, steps, rng), axis=2)
 
     def _rates(self, starts: Array, paths: int, steps: int, rng: Seed) -> Array:
-        check_count("paths", paths)
-        check_count("steps", steps)
+        step_length(paths, steps)
         shape = (len(self.level), len(starts), paths)
         noise = correlated_normals(np.random.default_rng(rng), (steps, *shape), self.correlation)
         theta, kappa, sigma = np.array([self.level, self.speed, self.volatility])[:, :, None, None]

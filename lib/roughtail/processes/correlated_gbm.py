@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from roughtail._arguments import Array, Seed, as_series, check_between
 from roughtail.errors import InputError
-from roughtail.processes._grid import step_length
+from roughtail.processes._grid import accumulate, step_length
 from roughtail.processes.fit import Fit
 
 _ROUNDING = 1e-10
@@ -53,8 +53,7 @@ class CorrelatedGBM:
 
     def simulate(self, paths: int, steps: int, *, horizon: float = 1.0, rng: Seed = None) -> Array:
         """Exact price paths, of shape (paths, steps + 1, assets)."""
-        returns = self.log_returns(paths, steps, horizon=horizon, rng=rng)
-        return np.exp(np.pad(returns, [(0, 0), (1, 0), (0, 0)]).cumsum(axis=1))
+        return np.exp(accumulate(self.log_returns(paths, steps, horizon=horizon, rng=rng)))
 
     @classmethod
     def fit(cls, log_returns: ArrayLike, step: float = 1 / 252) -> Fit["CorrelatedGBM"]:

@@ -10,9 +10,9 @@ from numpy.typing import ArrayLike, NDArray
 from roughtail._arguments import Array, Seed, check_between, check_choice, check_count
 from roughtail._random import normals
 from roughtail.errors import InputError
+from roughtail.processes import _heston_schemes as schemes
 from roughtail.processes._fourier import FREQUENCIES, PutPricer
 from roughtail.processes._grid import as_times, step_length
-from roughtail.processes._heston_schemes import SCHEMES
 from roughtail.processes.riccati import riccati_integrals
 from roughtail.processes.volterra import exponential_factors
 
@@ -181,7 +181,7 @@ class RoughHeston(_SquareRootVariance):
         Jaber and Attal (2025), which needs no floor. Its variance is the mean over the last step.
         """
         check_count("substeps", substeps)
-        check_choice("scheme", scheme, SCHEMES)
+        check_choice("scheme", scheme, schemes.SCHEMES)
         step = step_length(paths, steps, horizon) / substeps
         if scheme == "ma-wu" and self.speed * step ** (self.hurst + 0.5) >= 1:
             raise InputError("The step is too long for this speed. Raise steps or substeps.")
@@ -191,7 +191,8 @@ class RoughHeston(_SquareRootVariance):
         integrals = np.zeros((steps, 2, paths), np.float32)
         factors = exponential_factors(self.hurst, step, horizon)
         generator, numbers = np.random.default_rng(rng), tuple(map(float, model))
-        SCHEMES[scheme](generator, numbers, step, substeps, *factors, prices, variances, integrals)
+        filled = prices, variances, integrals
+        schemes.simulate(generator, scheme != "ma-wu", numbers, step, substeps, *factors, *filled)
         prices += math.log(self.spot) + self.drift * np.linspace(0, horizon, steps + 1)[:, None]
         return HestonPaths(np.exp(prices, out=prices).T, variances.T, integrals.T)
 

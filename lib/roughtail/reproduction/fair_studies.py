@@ -15,6 +15,8 @@ from roughtail.market_risk.forecasts import LOSSES, Forecasts, assess
 from roughtail.market_risk.protocol import Forecaster, Model
 from roughtail.market_risk.time_order import walk_forward
 from roughtail.market_risk.windows import changes_after
+from roughtail.processes._grid import accumulate
+from roughtail.reproduction.ranking_studies import years
 from roughtail.validation import signature_test
 
 #: Scores are stored as means over this many days, a month of trading.
@@ -48,7 +50,7 @@ def contest(
         if model in catalogue.NETWORKS:
             settings = {"effort": 1e-6, "precision": "float64"}
     if model == "ns-vs":
-        settings = {"maturities": [int(t[:-1]) / (12 if t[-1] == "m" else 1) for t in history]}
+        settings = {"maturities": list(map(years, history))}
     model = catalogue.model(model, **settings) if isinstance(model, str) else model
     levels = history.to_numpy()
     fitted = walk_forward(model, levels, cuts, rng=rng)
@@ -96,7 +98,7 @@ def _signatures(
     series = levels.shape[1]
     made = fitted.sample(levels, origins, steps=_TEN, paths=_PATHS_PER_ORIGIN, rng=rng)
     samples = changes_after(levels, origins, _TEN), made.reshape(-1, _TEN, series)
-    history, scenarios = (np.pad(c, [(0, 0), (1, 0), (0, 0)]).cumsum(axis=1) for c in samples)
+    history, scenarios = map(accumulate, samples)
     rows = []
     # Of the nine tenors, the two are those that the paper plots: three months and ten years.
     for order, columns in [(2, range(series)), (4, [0, min(6, series - 1)])]:

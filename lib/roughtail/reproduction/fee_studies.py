@@ -14,6 +14,7 @@ from roughtail._random import normals
 from roughtail.annuities import Scenarios, VariableAnnuity
 from roughtail.processes import RoughHeston, VolterraMortality
 from roughtail.processes.volterra import mean_kernel, memories
+from roughtail.reproduction.estimates import Estimate
 
 #: V₀ as Table 3 prints it, and with the decimal point moved.
 PRINTED, MENDED = 0.272, 0.0272
@@ -137,4 +138,5 @@ def fee_with_rootless_mortality(
         annuity._fair(partial(lambda own, fee: own @ annuity._benefits(fee), part.mean(1)), 0.0)
         for part in np.array_split(paid, 10, axis=1)
     ]
-    return float(np.mean(fees)), float(np.std(fees, ddof=1) / 10**0.5)
+    fee = Estimate.mean(fees)
+    return fee.value, fee.std_error

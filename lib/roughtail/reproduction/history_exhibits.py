@@ -14,7 +14,8 @@ from roughtail.plotting import COLOURS
 from roughtail.processes import Process
 from roughtail.reproduction.estimates import Estimate
 from roughtail.reproduction.long_runs import LongRun
-from roughtail.validation import Configuration, configuration_grid, majority_vote, signature_test
+from roughtail.validation import Configuration, majority_vote, signature_test
+from roughtail.validation.vote import electorate
 
 # The sizes of section 3.3 of Andrès et al. (2024): for the one-year check, and for the path test.
 _YEARS, _SCENARIOS = 10_000, 1000
@@ -98,13 +99,7 @@ def rejections(variants: Mapping[str, Mapping[str, pd.DataFrame]]) -> pd.DataFra
 
 def vote_configurations(highest: int = 8) -> list[Configuration]:
     """Every combination of the levers for positive paths. Three dimensions stop at order 6."""
-    grid = configuration_grid(
-        representation=["path", "log", "log-returns"],
-        transform=["lead-lag", "time-lead-lag", "cumulative-lead-lag"],
-        order=range(2, highest + 1),
-        log_signature=[False, True],
-        rescale=[False, True],
-    )
+    grid = electorate(["path", "log", "log-returns"], highest)
     return [c for c in grid if c.order <= 6 or c.dimension(1) == 2]
 
 

@@ -1,9 +1,7 @@
 """The long runs that vary the networks of Ericson et al. (2024), on the curve that ranks all 14."""
 
-import zlib
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from roughtail._arguments import Seed
@@ -11,7 +9,7 @@ from roughtail.io.datasets import DATA
 from roughtail.market_risk import catalogue
 from roughtail.market_risk.evaluation import evaluate
 from roughtail.market_risk.windows import split_windows
-from roughtail.reproduction.ranking_studies import LABELS, diagnostics
+from roughtail.reproduction.ranking_studies import LABELS, diagnostics, loss_rows, stream
 from roughtail.reproduction.risk_data import dataset
 
 #: The history and the seed of the run that every variant is compared with.
@@ -28,13 +26,12 @@ def variant(
     """
     levels = dataset(CURVE).iloc[:days, : 2 if days else None]
     split = split_windows(len(levels), warm_up=261 if days else 502, rng=SEED)
-    stream = np.random.default_rng([zlib.crc32(f"{CURVE} {model}".encode()), SEED])
+    generator = stream(CURVE, model, SEED)
     network: Any = catalogue.model(model, **settings)
-    fitted = network.fit(levels.to_numpy(), split.train, rng=stream)
-    result = evaluate(fitted, levels, split=split, paths=paths, rng=stream)
+    fitted = network.fit(levels.to_numpy(), split.train, rng=generator)
+    result = evaluate(fitted, levels, split=split, paths=paths, rng=generator)
     scores = {"part": "scores", **result.scores, **result.parts, **diagnostics(result)}
-    losses = fitted.losses.melt(var_name="loss", ignore_index=False).reset_index()
-    return pd.concat([pd.DataFrame([scores]), losses.assign(part="losses")], ignore_index=True)
+    return pd.concat([pd.DataFrame([scores]), loss_rows(fitted.losses)], ignore_index=True)
 
 
 def default_runs(part: str) -> pd.DataFrame:

@@ -46,6 +46,16 @@ def cells(data: Iterable[str], seeds: Iterable[int], models: Iterable[str]) -> l
     return [{"data": d, "seed": s, "model": m} for d, s, m in product(data, seeds, models)]
 
 
+def stream(data: str, model: str, seed: int) -> np.random.Generator:
+    """The random numbers of one model's run, which its variants meet too."""
+    return np.random.default_rng([zlib.crc32(f"{data} {model}".encode()), seed])
+
+
+def loss_rows(losses: pd.DataFrame) -> pd.DataFrame:
+    """A network's training losses, as rows of a long run."""
+    return losses.melt(var_name="loss", ignore_index=False).reset_index().assign(part="losses")
+
+
 def contest(rng: Seed, **cell: Any) -> pd.DataFrame:
     """Score one ``model`` on one ``data`` set. ``seed`` picks the simulated path and the split.
 
@@ -67,7 +77,7 @@ def _contest(
     tiny = days is not None
     levels = dataset(data, seed).iloc[:days, : 3 if tiny else None]
     split = split_windows(len(levels), warm_up=241 if tiny else 502, rng=seed)
-    rng = np.random.default_rng([zlib.crc32(f"{data} {model}".encode()), seed])
+    rng = stream(data, model, seed)
     settings = {"effort": effort, "precision": "float64" if tiny else "float32"}
     contestant = _contestant(model, data, list(levels.columns), settings)
     clock = [time.process_time()]
@@ -84,8 +94,7 @@ def _contest(
     row |= dict(zip(("training", "sampling", "scoring"), np.diff(clock), strict=True))
     details = _details(model, result) if (data, seed) == _SHOWCASE else []
     if (data, seed) == _TREASURY and hasattr(forecaster, "losses"):
-        losses = forecaster.losses.melt(var_name="loss", ignore_index=False)
-        details.append(losses.reset_index().assign(part="losses"))
+        details.append(loss_rows(forecaster.losses))
     return pd.concat([pd.DataFrame([row]), *details], ignore_index=True)
 
 

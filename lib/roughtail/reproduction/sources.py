@@ -1,9 +1,9 @@
 """The book's sources, which a wheel carries, and writing them out for a reader."""
 
 import os
-import shutil
 from pathlib import Path
 
+from roughtail._files import write_atomically
 from roughtail.errors import InputError
 
 #: What the book needs beside the folder ``book``.
@@ -27,11 +27,8 @@ def write_out(folder: Path) -> tuple[int, int]:
         _claim(folder)
         absent = [name for name in names if not os.path.lexists(folder / name)]
         for name in absent:
-            (folder / name).parent.mkdir(parents=True, exist_ok=True)
-            # By way of a draft, since half a file would later be kept as the reader's own.
-            draft = (folder / name).with_name(f".{name.name}.{os.getpid()}.tmp")
-            shutil.copyfile(ROOT / name, draft)
-            draft.rename(folder / name)
+            # Half a file would later be kept as the reader's own.
+            write_atomically(folder / name, (ROOT / name).read_bytes())
     except OSError as error:
         raise InputError(
             f"{error.filename or folder} cannot be written: {error.strerror}. Name a folder that "

@@ -19,6 +19,7 @@ from roughtail.annuities import (
     value_with_surrender,
 )
 from roughtail.annuities.stopping import Advantage, State, StoppingRule
+from roughtail.reproduction.estimates import Estimate
 from roughtail.reproduction.fee_studies import contract, simulated_fee
 
 Generator = np.random.Generator
@@ -30,7 +31,8 @@ def _two_sets(rng: Generator, annuity: VariableAnnuity, paths: int, **how: Any) 
 
 
 def _mean(draws: Array) -> dict[str, float]:
-    row = {"value": draws.mean(), "std_error": draws.std(ddof=1) / len(draws) ** 0.5}
+    mean = Estimate.mean(draws)
+    row = {"value": mean.value, "std_error": mean.std_error}
     # Two equal rules differ by rounding alone, which another processor would move.
     return {name: x if abs(x) > 1e-12 else 0.0 for name, x in row.items()}
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from roughtail._arguments import Array, check_choice
 from roughtail.errors import InputError
-from roughtail.reserving.reserves import Reserves, unpaid_origins, with_totals
+from roughtail.reserving.reserves import INDEPENDENT, Reserves, unpaid_origins, with_totals
 from roughtail.reserving.triangle import Triangle, as_lines
 
 
@@ -56,7 +56,7 @@ def chain_ladder(
     factors, variances, residuals, rows = (list(part) for part in zip(*fits, strict=True))
     if len(lines) > 1:
         rows.append(sum(part[:, -1:] for part in rows))
-        notes.append("The lines are taken to be independent. The method cgmm fits a common shock.")
+        notes.append(INDEPENDENT)
     means, process, estimation = np.hstack(rows)
     reserves = Reserves(lines, means, process, estimation, tuple(notes))
     return ChainLadder(factors, variances, residuals, reserves)

@@ -13,7 +13,7 @@ from roughtail.reserving._cells import Cells
 from roughtail.reserving.families import Family, StableCells, TweedieCells
 from roughtail.reserving.fit import Estimator, Fit
 from roughtail.reserving.model import BackgroundRisk
-from roughtail.reserving.reserves import unpaid_origins
+from roughtail.reserving.reserves import INDEPENDENT, unpaid_origins
 from roughtail.reserving.triangle import Triangle, as_lines
 
 _TOLERANCE = 1e-6
@@ -32,8 +32,7 @@ def tweedie_glm(triangles: Triangle | Sequence[Triangle], power: float) -> Fit:
     """
     family, lines = TweedieCells(power), as_lines(triangles)
     fit = fitted(lines, lambda cells, _: _cells.quasi_likelihood(cells, family))
-    notes = ("The lines are taken to be independent. The method cgmm fits a common shock.",)
-    return replace(fit, notes=fit.notes + notes * (len(lines) > 1), _unbiased=True)
+    return replace(fit, notes=fit.notes + (INDEPENDENT,) * (len(lines) > 1), _unbiased=True)
 
 
 def cgmm(

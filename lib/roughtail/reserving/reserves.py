@@ -12,6 +12,7 @@ from roughtail.reserving.model import BackgroundRisk
 from roughtail.reserving.triangle import Triangle
 
 TOTAL, ALL_LINES = "total", "all lines"
+INDEPENDENT = "The lines are taken to be independent. The method cgmm fits a common shock."
 
 
 def with_totals(values: Array) -> Array:

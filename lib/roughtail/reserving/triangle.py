@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
-from roughtail._arguments import Array
+from roughtail._arguments import Array, as_numbers
 from roughtail.errors import InputError
 
 #: Amounts are squared, and squares are multiplied. Within these sizes nothing overflows.
@@ -161,12 +161,7 @@ def as_lines(triangles: Triangle | Sequence[Triangle]) -> tuple[Triangle, ...]:
 
 
 def _numbers(name: str, values: ArrayLike) -> Array:
-    try:
-        numbers = np.array(values, dtype=float)
-    except (TypeError, ValueError):
-        raise InputError(
-            f"{name} must hold numbers, in rows of equal length with NaN for the future."
-        ) from None
+    numbers = np.array(as_numbers(name, values, "in rows of equal length with NaN for the future"))
     numbers.flags.writeable = False
     return numbers
 

@@ -16,6 +16,11 @@ from roughtail.signatures._lanes import LANES, add_product, load, splat, store, 
 Index = NDArray[np.int64]
 
 
+def level_starts(dimension: int, order: int) -> Index:
+    """The array ``start``: the row at which each level begins, and then the number of rows."""
+    return np.cumsum([0] + [dimension**k for k in range(order + 1)], dtype=np.int64)
+
+
 @inlined
 def _step_along_axis(sig: Array, step: Array, axis: int, start: Index, work: Array) -> None:
     """Chen's identity for a move h along one axis: word u gives hʲ / j! to u followed by j letters.

@@ -36,7 +36,7 @@ def stream_signatures(paths: ArrayLike, order: int, backward: bool = False) -> I
 
 def _stream(values: Array, order: int, backward: bool) -> Iterator[Array]:
     points, dimension, count = values.shape
-    start = np.cumsum([0] + [dimension**k for k in range(order + 1)], dtype=np.int64)
+    start = _kernel.level_starts(dimension, order)
     state = np.zeros((-(-count // _kernel.LANES), start[-1], _kernel.LANES))
     state[:, 0] = 1
     nowhere = np.empty((0, 0))

@@ -87,7 +87,7 @@ def _terms(paths: ArrayLike, order: int, transform: str, log: bool) -> Array:
     values, source, clock = lift(as_paths("paths", paths), transform)
     dimension = source.shape[1]
     check_size(len(values), dimension, order)
-    start = np.cumsum([0] + [dimension**k for k in range(order + 1)], dtype=np.int64)
+    start = _kernel.level_starts(dimension, order)
     out = np.empty((len(values), start[-1] - 1))
     _kernel.fill(values, source, clock, start, log, out)
     return out

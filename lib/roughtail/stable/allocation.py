@@ -4,10 +4,10 @@ import math
 import warnings
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
-from matplotlib.axes import Axes
 from scipy.integrate import quad_vec
 
 from roughtail._arguments import Array, check_between
@@ -15,6 +15,9 @@ from roughtail.errors import ConvergenceWarning, InputError
 from roughtail.stable._skewness import skewness_density, skewness_tail
 from roughtail.stable.law import Stable
 from roughtail.stable.vectors import StableVector
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 # A weight is integrated over totals of up to sinh(_REACH) scales, and as a power beyond.
 _REACH = 40.0
@@ -90,7 +93,7 @@ class Allocation:
 
     __repr__ = summary
 
-    def plot(self, ax: Axes | None = None) -> Axes:
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draw each line's capital, as allocated and on its own."""
         from roughtail.plotting import axes_or_new
 

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from roughtail._arguments import Array, Seed, check_count
+from roughtail._arguments import Array, Seed, as_numbers, check_count
 from roughtail.errors import InputError
 from roughtail.stable._skewness import skewness_density
 from roughtail.stable.law import Stable, check_finite_mean
@@ -155,10 +155,7 @@ class StableVector:
 
 
 def _finite(name: str, values: ArrayLike) -> Array:
-    try:
-        array = np.array(values, dtype=float)
-    except (TypeError, ValueError):
-        raise InputError(f"{name} must hold numbers, and every row the same number.") from None
+    array = np.array(as_numbers(name, values, "and every row the same number"))
     if not np.isfinite(array).all():
         raise InputError(f"{name} has a missing or infinite value. Fill it in.")
     return array

@@ -45,6 +45,17 @@ class VoteResult:
     __repr__ = summary
 
 
+def electorate(representations: Sequence[str], highest: int = 4) -> list[Configuration]:
+    """Every combination of the other levers, with the lead-lag transforms from order 2 up."""
+    return configuration_grid(
+        representation=representations,
+        transform=["lead-lag", "time-lead-lag", "cumulative-lead-lag"],
+        order=range(2, highest + 1),
+        log_signature=[False, True],
+        rescale=[False, True],
+    )
+
+
 def majority_vote(
     history: ArrayLike,
     scenarios: ArrayLike,
@@ -72,13 +83,7 @@ def majority_vote(
         positive = min(x.min(), y.min()) > 0
         if positive:
             x, y = x / x[:, :1], y / y[:, :1]
-        configurations = configuration_grid(
-            representation=["path", "log", "log-returns"] if positive else "path",
-            transform=["lead-lag", "time-lead-lag", "cumulative-lead-lag"],
-            order=[2, 3, 4],
-            log_signature=[False, True],
-            rescale=[False, True],
-        )
+        configurations = electorate(["path", "log", "log-returns"] if positive else ["path"])
     if not configurations:
         raise InputError("A vote needs at least one configuration.")
     generator = np.random.default_rng(rng)

@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from roughtail._arguments import Array, Seed, check_count
+from roughtail._arguments import Array, Seed
 from roughtail.errors import InputError
-from roughtail.market_risk._requests import as_levels, as_origins
+from roughtail.market_risk._requests import as_request
 from roughtail.market_risk.windows import changes_after
 
 _BATCH = 2048  # paths at a time: the layers' outputs then stay in the processor's cache
@@ -42,11 +42,8 @@ class FittedNetwork:
 
         Beyond the model's horizon, the days already generated become the next condition.
         """
-        check_count("steps", steps)
-        check_count("paths", paths)
-        levels = as_levels(levels)
-        starts = as_origins(origins, len(levels), self._condition) - self._condition
-        series = len(self._mean)
+        levels, origins = as_request(levels, origins, steps, paths, self._condition)
+        starts, series = origins - self._condition, len(self._mean)
         if levels.shape[1] != series:
             raise InputError(
                 f"The network was trained on {series} series, and levels has {levels.shape[1]}. "
