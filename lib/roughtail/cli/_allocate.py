@@ -109,8 +109,7 @@ def _run(args: argparse.Namespace) -> None:
         raise InputError(
             f"There are {len(args.line):,} lines, and the limit is {MOST_LINES:,}. Merge some."
         )
-    if args.report is not None:
-        check_report(args.report, [])
+    check_report(args.report, [])
     from roughtail.cli._allocate_run import run
 
     run(args)

@@ -8,6 +8,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.font_manager import findfont, get_font
 
+from roughtail.cli._allocate_run import Findings
 from roughtail.cli._page import Page
 from roughtail.plotting import COLOURS
 from roughtail.stable import Allocation, StableVector, allocate
@@ -17,7 +18,8 @@ _LONGEST_LABEL = 24
 _LEVELS = (0.9, 0.95, 0.99, 0.995, 0.999)
 
 
-def report(result: Allocation, warnings: list[str]) -> str:
+def report(findings: Findings) -> str:
+    result, warnings = findings
     losses, total, amount = result.losses, result.losses.total, result.amount
     page = Page("Capital allocation with stable losses")
     page.verdict(
@@ -25,8 +27,7 @@ def report(result: Allocation, warnings: list[str]) -> str:
         f"and a TCE of {amount(result.tce)}, against a mean of {amount(total.location)}.",
         alarm=False,
     )
-    for warning in warnings:
-        page.warning(warning)
+    page.warnings(warnings)
     page.table(result.rounded().reset_index())
     saving = result.stand_alone.sum() - result.tce
     page.paragraph(
@@ -67,7 +68,6 @@ def report(result: Allocation, warnings: list[str]) -> str:
     }
     shown = {name: [f"{value:,.15g}" for value in values] for name, values in given.items()}
     page.table(pd.DataFrame({"line": result.names} | shown))
-    page.versions()
     return page.html()
 
 

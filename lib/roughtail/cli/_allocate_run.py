@@ -2,11 +2,17 @@
 
 import argparse
 from collections import Counter
+from typing import Any, NamedTuple
 
-from roughtail.cli._output import print_json, wrapped, write_report
+from roughtail.cli._output import deliver, with_warnings
 from roughtail.errors import InputError
 from roughtail.io._words import quote
 from roughtail.stable import Allocation, StableVector, allocate
+
+
+class Findings(NamedTuple):
+    result: Allocation
+    warnings: list[str]
 
 
 def run(args: argparse.Namespace) -> None:
@@ -17,34 +23,28 @@ def run(args: argparse.Namespace) -> None:
         raise InputError(f"{count} lines are named {quote(name)}. Give each a name of its own.")
     losses = StableVector.common_shock(args.alpha, means, scales, loadings)
     result = allocate(losses, args.level, names)
-    warnings = _warnings(result)
-    if args.report is not None:
-        from roughtail.cli._allocate_report import report
+    deliver(args, Findings(result, _warnings(result)), _as_text, _as_json, "_allocate_report")
 
-        write_report(args.report, report(result, warnings))
-    if args.json:
-        total = losses.total
-        print_json(
-            {
-                "var": result.var,
-                "tce": result.tce,
-                "allocations": result.allocations.tolist(),
-                "lines": names,
-                "shares": losses.shares.tolist(),
-                "skewness": result.skewness.tolist(),
-                "stand_alone": result.stand_alone.tolist(),
-                "alpha": args.alpha,
-                "level": args.level,
-                "total": {"beta": total.beta, "scale": total.scale, "mean": total.location},
-                "warnings": warnings,
-            }
-        )
-        return
-    print(result.summary())
-    if warnings:
-        print("\n" + wrapped(f"Warning: {warning}" for warning in warnings))
-    if args.report is not None:
-        print(f"\nReport written to {args.report}")
+
+def _as_text(findings: Findings) -> str:
+    return with_warnings([findings.result.summary()], findings.warnings)
+
+
+def _as_json(findings: Findings) -> dict[str, Any]:
+    result, total = findings.result, findings.result.losses.total
+    return {
+        "var": result.var,
+        "tce": result.tce,
+        "allocations": result.allocations.tolist(),
+        "lines": result.names,
+        "shares": result.losses.shares.tolist(),
+        "skewness": result.skewness.tolist(),
+        "stand_alone": result.stand_alone.tolist(),
+        "alpha": total.alpha,
+        "level": result.level,
+        "total": {"beta": total.beta, "scale": total.scale, "mean": total.location},
+        "warnings": findings.warnings,
+    }
 
 
 def _warnings(result: Allocation) -> list[str]:

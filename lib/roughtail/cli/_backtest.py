@@ -122,8 +122,7 @@ def _run(args: argparse.Namespace) -> None:
         raise InputError(f"--horizon {args.horizon} is too long. The limit is {MOST_HORIZON}.")
     if args.in_sample and args.refit_every:
         raise InputError("--in-sample trains once, on all the days. Drop it, or --refit-every.")
-    if args.report is not None:
-        check_report(args.report, [args.file])
+    check_report(args.report, [args.file])
     from roughtail.cli._backtest_run import run
 
     run(args)

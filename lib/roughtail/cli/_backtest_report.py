@@ -5,10 +5,9 @@ from importlib.metadata import version
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 
 from roughtail.cli._backtest_run import Findings
-from roughtail.cli._page import Page
+from roughtail.cli._page import Page, date_axis
 from roughtail.market_risk.catalogue import NETWORKS
 from roughtail.plotting import COLOURS
 
@@ -21,8 +20,7 @@ def report(findings: Findings) -> str:
     page = Page("Does the value at risk hold?")
     page.paragraph(f"{findings.title}.")
     page.verdict(findings.reading, alarm=findings.rejections(ranked[0]).any())
-    for warning in findings.warnings:
-        page.warning(warning)
+    page.warnings(findings.warnings)
     if len(ranked) > 1:
         page.heading("Ranking")
         page.table(findings.ranking_table())
@@ -61,20 +59,14 @@ def report(findings: Findings) -> str:
         often = f"every {args.refit_every:,} days" if args.refit_every else "once"
         settings["Networks"] = f"trained {often}, with torch {version('torch')}"
     page.facts(settings)
-    page.versions()
     return page.html()
-
-
-def _dates(ax: Axes) -> None:
-    ax.xaxis.set_major_locator(ticks := AutoDateLocator(minticks=3, maxticks=7))
-    ax.xaxis.set_major_formatter(ConciseDateFormatter(ticks))
 
 
 def _losses(findings: Findings, model: str, series: str, ax: Axes) -> None:
     findings.result.plot(model, series, ax)
     units = "log return" if findings.args.returns == "log" else "the file's units"
     ax.set(ylabel=f"{ax.get_ylabel()}, {units}")
-    _dates(ax)
+    date_axis(ax)
 
 
 def _excess(findings: Findings, models: list[str], ax: Axes) -> None:
@@ -84,4 +76,4 @@ def _excess(findings: Findings, models: list[str], ax: Axes) -> None:
         ax.plot(result.days, np.cumsum(excess), linewidth=1.1, label=model)
     ax.set(ylabel="breaches above the expected number")
     ax.legend()
-    _dates(ax)
+    date_axis(ax)

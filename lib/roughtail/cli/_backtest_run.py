@@ -7,10 +7,9 @@ from typing import Any
 
 import pandas as pd
 
-from roughtail import __version__
 from roughtail._optional import require
 from roughtail.cli._backtest_history import History, maturities, read_history
-from roughtail.cli._output import deliver, wrapped
+from roughtail.cli._output import deliver, with_warnings, wrapped
 from roughtail.errors import InputError
 from roughtail.io._words import counted
 from roughtail.market_risk import catalogue
@@ -231,9 +230,7 @@ def _as_text(findings: Findings) -> str:
     if len(findings.result.forecasts) > 1:
         blocks += [_aligned(findings.ranking_table(), []), wrapped([findings.ranking_key])]
     blocks.append(wrapped([findings.reading]))
-    if findings.warnings:
-        blocks.append(wrapped(f"Warning: {warning}" for warning in findings.warnings))
-    return "\n\n".join(blocks)
+    return with_warnings(blocks, findings.warnings)
 
 
 def _as_json(findings: Findings) -> dict[str, Any]:
@@ -254,5 +251,4 @@ def _as_json(findings: Findings) -> dict[str, Any]:
         "warnings": findings.warnings,
         "file": args.file,
         "notes": findings.history.notes,
-        "version": __version__,
     }

@@ -1,9 +1,6 @@
 """The page that ``roughtail fia --report`` writes."""
 
-from __future__ import annotations
-
 from functools import partial
-from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
@@ -11,12 +8,10 @@ from matplotlib.axes import Axes
 
 from roughtail.annuities import Crediting, Index, compare_yields
 from roughtail.cli._fia_file import History, Simulated
+from roughtail.cli._fia_run import Findings
 from roughtail.cli._page import Page
 from roughtail.plotting import COLOURS
 from roughtail.processes import CorrelatedGBM, FractionalOrnsteinUhlenbeck
-
-if TYPE_CHECKING:
-    from roughtail.cli._fia_run import Findings
 
 
 def report(findings: Findings) -> str:
@@ -32,8 +27,7 @@ def report(findings: Findings) -> str:
         f"case, its 5th percentile: {safest}, {statistics['p5'][safest]:.2%}.",
         alarm=False,
     )
-    for warning in scenarios.warnings:
-        page.warning(warning)
+    page.warnings(scenarios.warnings)
     page.heading(findings.title)
     page.table(findings.statistics().reset_index(names="product"))
     page.paragraph(
@@ -76,7 +70,6 @@ def report(findings: Findings) -> str:
     page.input_file("Products", study.name, [])
     if isinstance(economy, History):
         page.input_file("History", economy.file, scenarios.notes)
-    page.versions()
     return page.html()
 
 

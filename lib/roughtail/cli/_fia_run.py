@@ -7,11 +7,10 @@ from typing import Any
 
 import pandas as pd
 
-from roughtail import __version__
 from roughtail.annuities import YieldComparison, compare_yields
 from roughtail.cli._fia_file import History, Study, read_study
 from roughtail.cli._fia_scenarios import Scenarios, replay, simulate
-from roughtail.cli._output import check_report, deliver, wrapped
+from roughtail.cli._output import check_report, deliver, with_warnings, wrapped
 from roughtail.io._words import counted
 
 # The table of chances for more products than this is wider than a terminal.
@@ -58,9 +57,8 @@ class Findings:
 def run(args: argparse.Namespace) -> None:
     study = read_study(args.products)
     economy = study.economy
-    if args.report is not None:
-        data = [economy.file] if isinstance(economy, History) else []
-        check_report(args.report, [study.name, *data])
+    data = [economy.file] if isinstance(economy, History) else []
+    check_report(args.report, [study.name, *data])
     if isinstance(economy, History):
         scenarios = replay(study, economy, args)
     else:
@@ -79,7 +77,7 @@ def _as_text(findings: Findings) -> str:
         parts.append("For the chance that one product beats another, add --json or --report.")
     elif len(findings.study.products) > 1:
         parts.append(f"{findings.chances_caption()}\n{findings.chances().to_string(col_space=6)}")
-    return "\n\n".join([*parts, *(wrapped([f"Warning: {w}"]) for w in scenarios.warnings)])
+    return with_warnings(parts, scenarios.warnings)
 
 
 def _as_json(findings: Findings) -> dict[str, Any]:
@@ -101,5 +99,4 @@ def _as_json(findings: Findings) -> dict[str, Any]:
         "notes": scenarios.notes,
         "warnings": scenarios.warnings,
         "seed": findings.seed,
-        "version": __version__,
     }

@@ -59,10 +59,8 @@ def add_parser(commands: Any) -> None:
 def _run(args: argparse.Namespace) -> None:
     if args.paths > MOST_PATHS:
         raise InputError(f"--paths {args.paths} is too many. The limit is {MOST_PATHS:,}.")
-    if args.scenarios is not None:
-        check_destination("--scenarios", args.scenarios, [args.file])
-    if args.report is not None:
-        check_report(args.report, [args.file, *filter(None, [args.scenarios])])
+    check_destination("--scenarios", args.scenarios, [args.file])
+    check_report(args.report, [args.file, *filter(None, [args.scenarios])])
     from roughtail.cli._hurst_run import run
 
     run(args)

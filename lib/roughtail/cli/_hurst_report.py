@@ -1,25 +1,18 @@
 """The page that ``roughtail hurst --report`` writes."""
 
-from __future__ import annotations
-
 from dataclasses import asdict
-from typing import TYPE_CHECKING
 
 from matplotlib.axes import Axes
-from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 
-from roughtail.cli._page import Page
-
-if TYPE_CHECKING:
-    from roughtail.cli._hurst_run import Findings
+from roughtail.cli._hurst_run import Findings
+from roughtail.cli._page import Page, date_axis
 
 
 def report(findings: Findings) -> str:
     plain, corrected = findings.plain, findings.corrected
     page = Page("How rough is this volatility?")
     page.verdict(findings.reading, alarm=False)
-    for warning in findings.warnings:
-        page.warning(warning)
+    page.warnings(findings.warnings)
     page.facts(
         {
             name: f"{e.hurst:.3f} (95% interval {e.low:.3f} to {e.high:.3f})"
@@ -33,8 +26,7 @@ def report(findings: Findings) -> str:
 
     def history(ax: Axes) -> None:
         ax.plot(findings.log_volatility, linewidth=0.4)
-        ax.xaxis.set_major_locator(ticks := AutoDateLocator(maxticks=7))
-        ax.xaxis.set_major_formatter(ConciseDateFormatter(ticks))
+        date_axis(ax)
         ax.set(xlabel="date", ylabel="log-volatility")
 
     def moments(ax: Axes) -> None:
@@ -69,5 +61,4 @@ def report(findings: Findings) -> str:
             "Intervals": "block jackknife, with no allowance for mean reversion within the lags",
         }
     )
-    page.versions()
     return page.html()

@@ -3,14 +3,14 @@
 import argparse
 import io
 from dataclasses import asdict, dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from roughtail import __version__
 from roughtail._arguments import Array
-from roughtail.cli._output import print_json, wrapped, write_destination, write_report
+from roughtail.cli._output import deliver, with_warnings, wrapped, write_destination
 from roughtail.errors import InputError
 from roughtail.io import DatedData
 from roughtail.io._prices import read_measure, read_ohlc
@@ -74,22 +74,14 @@ def run(args: argparse.Namespace) -> None:
         scenarios = None if args.scenarios is None else _scenarios(args, findings, data)
     except InputError as error:
         raise InputError(f"{args.file}: {error}") from None
-    written = {}
+    written = ""
     if scenarios is not None:
         write_destination("--scenarios", args.scenarios, _as_csv(scenarios))
         steps = "daily prices" if args.kind == "ohlc" else f"month-end {args.kind}"
-        written["Scenarios"] = (
-            f"{args.scenarios} ({args.paths:,} years of {steps}; seed {args.seed})"
-        )
-    if args.report is not None:
-        from roughtail.cli._hurst_report import report  # matplotlib is slow to import
-
-        write_report(args.report, report(findings))
-        written["Report"] = args.report
-    if args.json:
-        print_json(_as_json(findings, args))
-    else:
-        print("\n\n".join([_as_text(findings), *(f"{k}: {v}" for k, v in written.items())]))
+        about = f"{args.paths:,} years of {steps}; seed {args.seed}"
+        written = f"\n\nScenarios: {args.scenarios} ({about})"
+    as_json = partial(_as_json, args=args)
+    deliver(args, findings, lambda found: _as_text(found) + written, as_json, "_hurst_report")
 
 
 def _read(args: argparse.Namespace) -> tuple[pd.Series | pd.DataFrame, list[str]]:
@@ -189,9 +181,7 @@ def _as_text(findings: Findings) -> str:
             "Fractional Ornstein–Uhlenbeck model of log-volatility as measured, in years:\n  "
             + ", ".join(f"{name} {value:.3g}" for name, value in asdict(model).items())
         )
-    if findings.warnings:
-        blocks.append(wrapped(f"Warning: {warning}" for warning in findings.warnings))
-    return "\n\n".join(blocks)
+    return with_warnings(blocks, findings.warnings)
 
 
 def _as_json(findings: Findings, args: argparse.Namespace) -> dict[str, Any]:
@@ -211,5 +201,4 @@ def _as_json(findings: Findings, args: argparse.Namespace) -> dict[str, Any]:
         "warnings": findings.warnings,
         "file": findings.file,
         "notes": findings.notes,
-        "version": __version__,
     }

@@ -10,6 +10,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+from roughtail import __version__
 from roughtail.errors import InputError
 
 
@@ -23,9 +24,9 @@ def deliver(
     """Print the findings, and write their report if asked. It is imported late, for matplotlib."""
     if args.report is not None:
         module = importlib.import_module(f"{__package__}.{report_module}")
-        write_report(args.report, module.report(findings))
+        write_destination("--report", args.report, module.report(findings))
     if args.json:
-        print_json(as_json(findings))
+        print_json(as_json(findings) | {"version": __version__})
     else:
         print(as_text(findings))
         if args.report is not None:
@@ -57,8 +58,16 @@ def wrapped(lines: Iterable[str], indent: str = "") -> str:
     return "\n".join(map(wrapper.fill, lines))
 
 
-def check_destination(flag: str, name: str, others: Iterable[str]) -> None:
-    """Refuse a bad file to write before the analysis, which may be long."""
+def with_warnings(blocks: Iterable[str], warnings: Iterable[str]) -> str:
+    """A command's text: its blocks a blank line apart, and then any warnings."""
+    last = wrapped(f"Warning: {warning}" for warning in warnings)
+    return "\n\n".join([*blocks, last] if last else blocks)
+
+
+def check_destination(flag: str, name: str | None, others: Iterable[str]) -> None:
+    """Refuse a bad file to write, if one is named, before the analysis, which may be long."""
+    if name is None:
+        return
     path = Path(name)
     try:
         if path.is_dir():
@@ -85,7 +94,6 @@ def write_destination(flag: str, name: str, text: str) -> None:
 
 
 check_report = partial(check_destination, "--report")
-write_report = partial(write_destination, "--report")
 
 
 def _unwritable(flag: str, name: str, error: OSError) -> InputError:

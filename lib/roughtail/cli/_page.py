@@ -14,6 +14,7 @@ from pathlib import Path
 import matplotlib
 import pandas as pd
 from matplotlib.axes import Axes
+from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 from matplotlib.figure import Figure
 
 from roughtail import __version__
@@ -66,8 +67,8 @@ class Page:
     def verdict(self, text: str, alarm: bool) -> None:
         self._parts.append(_tag("p", text, "verdict alarm" if alarm else "verdict"))
 
-    def warning(self, text: str) -> None:
-        self._parts.append(_tag("p", text, "warning"))
+    def warnings(self, texts: Iterable[str]) -> None:
+        self._parts += [_tag("p", text, "warning") for text in texts]
 
     def bullets(self, items: Iterable[str]) -> None:
         self._parts.append(f"<ul>{''.join(_tag('li', item) for item in items)}</ul>")
@@ -112,12 +113,11 @@ class Page:
                 lines.append(f"SHA-256 {hashlib.file_digest(file, 'sha256').hexdigest()}")
         self.bullets(lines)
 
-    def versions(self) -> None:
+    def html(self) -> str:
+        """End the page with the versions that made it, and return it."""
         self.heading("Versions")
         ours = {"roughtail": __version__, "Python": platform.python_version()}
         self.facts(ours | {name: version(name) for name in _LIBRARIES})
-
-    def html(self) -> str:
         body = "\n".join(self._parts)
         return (
             '<!DOCTYPE html>\n<html lang="en">\n<head>\n<meta charset="utf-8">\n'
@@ -126,6 +126,12 @@ class Page:
             f"{_tag('title', self._title)}\n<style>{_CSS}</style>\n</head>\n"
             f"<body>\n<main>\n{body}\n</main>\n</body>\n</html>\n"
         )
+
+
+def date_axis(ax: Axes) -> None:
+    """Few and short dates, which fit a figure of a page."""
+    ax.xaxis.set_major_locator(ticks := AutoDateLocator(minticks=3, maxticks=7))
+    ax.xaxis.set_major_formatter(ConciseDateFormatter(ticks))
 
 
 def _tag(name: str, text: str, style: str = "") -> str:

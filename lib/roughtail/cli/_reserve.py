@@ -4,10 +4,10 @@ import argparse
 from typing import Any
 
 from roughtail.cli import _options
+from roughtail.cli._defaults import DEFAULT_ALPHA, DEFAULT_POWER, DEFAULT_REFITS
 from roughtail.cli._output import check_report
 
 METHODS = ("chain-ladder", "glm", "cgmm", "stable")
-DEFAULT_POWER, DEFAULT_ALPHA, DEFAULT_REFITS = 1.32, 1.8, 500
 
 
 def add_parser(commands: Any) -> None:
@@ -82,8 +82,7 @@ def add_parser(commands: Any) -> None:
 
 
 def _run(args: argparse.Namespace) -> None:
-    if args.report is not None:
-        check_report(args.report, args.files)
+    check_report(args.report, args.files)
     from roughtail.cli._reserve_run import run
 
     run(args)

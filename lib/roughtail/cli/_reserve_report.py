@@ -1,9 +1,6 @@
 """The page that ``roughtail reserve --report`` writes."""
 
-from __future__ import annotations
-
 from functools import partial
-from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
@@ -12,11 +9,9 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from roughtail._arguments import Array
 from roughtail.cli._page import Page
+from roughtail.cli._reserve_run import Findings
 from roughtail.plotting import COLOURS
 from roughtail.reserving import Triangle
-
-if TYPE_CHECKING:
-    from roughtail.cli._reserve_run import Findings
 
 _AMOUNTS = FuncFormatter(lambda value, _: f"{value:,.10g}")
 _PATTERNS = {
@@ -34,8 +29,7 @@ def report(findings: Findings) -> str:
         f"{findings.title}. Nothing is projected beyond the last development, and nothing is "
         "discounted."
     )
-    for note in findings.reserves.notes:
-        page.warning(note)
+    page.warnings(findings.reserves.notes)
     if findings.reserves.std_error > 0:
         page.figure(
             partial(_draw_total, findings),
@@ -74,7 +68,6 @@ def report(findings: Findings) -> str:
     for name, value in findings.parameters.items():
         facts[f"Fitted {name}"] = ", ".join(f"{number:.4g}" for number in np.atleast_1d(value))
     page.facts(facts)
-    page.versions()
     return page.html()
 
 

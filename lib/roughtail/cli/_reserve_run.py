@@ -9,10 +9,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from roughtail import __version__
 from roughtail._arguments import Array
+from roughtail.cli._defaults import DEFAULT_ALPHA, DEFAULT_POWER, DEFAULT_REFITS
 from roughtail.cli._output import deliver, wrapped
-from roughtail.cli._reserve import DEFAULT_ALPHA, DEFAULT_POWER, DEFAULT_REFITS
 from roughtail.errors import ConvergenceWarning, InputError
 from roughtail.io import TriangleData, read_triangle
 from roughtail.reserving import (
@@ -176,5 +175,4 @@ def _as_json(findings: Findings) -> dict[str, Any]:
         **findings.parameters,
         "warnings": findings.reserves.notes,
         "lines": lines,
-        "version": __version__,
     }

@@ -7,17 +7,10 @@ from collections.abc import Callable
 from typing import Any
 
 from roughtail.cli import _options
+from roughtail.cli._defaults import AGE, MORTALITY
 from roughtail.cli._output import check_report
 from roughtail.errors import InputError
 
-AGE = 60
-#: Left unset by the parser, since a life table may replace them.
-MORTALITY = {
-    "mortality_force": 0.018999,
-    "mortality_growth": 0.04778,
-    "mortality_volatility": 0.005023,
-    "mortality_hurst": 0.703932,
-}
 _TABLE_FLAGS = ("column", "year", "cohort", "measure", "fit_ages", "sheet", "decimal")
 
 
@@ -153,8 +146,7 @@ def _run(args: argparse.Namespace) -> None:
     if given and args.life_table is None:
         flag = "--" + given[0].replace("_", "-")
         raise InputError(f"{flag} describes a life table. Name one with --life-table.")
-    if args.report is not None:
-        check_report(args.report, [args.life_table] if args.life_table else [])
+    check_report(args.report, [args.life_table] if args.life_table else [])
     from roughtail.cli._va_fee_run import run
 
     run(args)

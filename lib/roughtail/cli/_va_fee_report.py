@@ -21,8 +21,7 @@ def report(findings: Findings) -> str:
     fee = result.fee if result else findings.without_surrender
     holder = "surrenders when it pays best" if result else "cannot surrender"
     page.verdict(f"The fair fee is {fee:.3%} a year, if the holder {holder}.", alarm=False)
-    for warning in findings.warnings:
-        page.warning(warning)
+    page.warnings(findings.warnings)
     page.facts(findings.rows())
     page.figure(partial(_draw_value, findings), "The contract's value against its fee.")
     page.figure(partial(_draw_survival, findings), "The chance of being alive.")
@@ -43,7 +42,6 @@ def report(findings: Findings) -> str:
         page.input_file("Life table", args.life_table, findings.notes)
     elif findings.notes:
         page.bullets(findings.notes)
-    page.versions()
     return page.html()
 
 

@@ -11,8 +11,8 @@ import pandas as pd
 
 from roughtail._optional import require
 from roughtail.annuities import FairFee, Network, VariableAnnuity, fair_fee
-from roughtail.cli._output import deliver, wrapped
-from roughtail.cli._va_fee import AGE, MORTALITY
+from roughtail.cli._defaults import AGE, MORTALITY
+from roughtail.cli._output import deliver, with_warnings, wrapped
 from roughtail.errors import ConvergenceWarning, InputError, MissingPackageError
 from roughtail.io import LifeTable, datasets, read_life_table
 from roughtail.processes import RoughHeston, VolterraMortality
@@ -215,9 +215,7 @@ def _as_text(findings: Findings) -> str:
     if findings.notes:
         heading = f"{findings.args.life_table}\n" if findings.observed is not None else ""
         parts.append(heading + wrapped(findings.notes, "  " if heading else ""))
-    if findings.warnings:
-        parts.append(wrapped(f"Warning: {warning}" for warning in findings.warnings))
-    return "\n\n".join(parts)
+    return with_warnings(parts, findings.warnings)
 
 
 def _as_json(findings: Findings) -> dict[str, Any]:

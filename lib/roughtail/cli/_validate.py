@@ -82,8 +82,7 @@ def add_parser(commands: Any) -> None:
 
 
 def _run(args: argparse.Namespace) -> None:
-    if args.report is not None:
-        check_report(args.report, [args.history, args.scenarios])
+    check_report(args.report, [args.history, args.scenarios])
     from roughtail.cli._validate_run import run
 
     run(args)

@@ -1,20 +1,15 @@
 """The page that ``roughtail validate --report`` writes."""
 
-from __future__ import annotations
-
 from functools import partial
-from typing import TYPE_CHECKING
 
 import numpy as np
 from matplotlib.axes import Axes
 
 from roughtail._arguments import Array
 from roughtail.cli._page import Page
+from roughtail.cli._validate_run import Findings
 from roughtail.plotting import COLOURS
 from roughtail.signatures import represent
-
-if TYPE_CHECKING:
-    from roughtail.cli._validate_run import Findings
 
 _MOST_DRAWN = 100
 _MOST_TERMS = 10
@@ -36,8 +31,7 @@ def report(findings: Findings) -> str:
         else f"Not rejected {how}. This does not prove that the scenarios are right.",
         alarm=findings.rejected,
     )
-    for warning in findings.warnings:
-        page.warning(warning)
+    page.warnings(findings.warnings)
     p_value = f"{test.p_value:.4f} ± {test.p_value_std_error:.4f}"
     page.facts(
         ({"Vote": vote.summary(), "Single test": str(settings)} if vote else {})
@@ -87,7 +81,6 @@ def report(findings: Findings) -> str:
             "Seed": findings.seed,
         }
     )
-    page.versions()
     return page.html()
 
 

@@ -7,17 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from roughtail import __version__
-from roughtail.cli._output import deliver, wrapped
+from roughtail.cli._output import deliver, with_warnings, wrapped
 from roughtail.cli._validate_samples import Sample, load
 from roughtail.errors import InputError
-from roughtail.validation import (
-    SignatureTestResult,
-    VoteResult,
-    configuration_grid,
-    majority_vote,
-    signature_test,
-)
+from roughtail.validation import SignatureTestResult, VoteResult, majority_vote, signature_test
+from roughtail.validation.vote import electorate
 
 LOWEST_LEVEL = 1e-4
 
@@ -78,13 +72,7 @@ def _vote(
     if not volatility:
         return majority_vote(history.paths, scenarios.paths, **common)
     # The default grid would rebase each path, and so hide the level of volatility.
-    grid = configuration_grid(
-        transform=["lead-lag", "time-lead-lag", "cumulative-lead-lag"],
-        order=[2, 3, 4],
-        log_signature=[False, True],
-        rescale=[False, True],
-    )
-    vote = majority_vote(history.paths, scenarios.paths, grid, **common)
+    vote = majority_vote(history.paths, scenarios.paths, electorate(["path"]), **common)
     return replace(vote, table=vote.table.assign(representation="realized-vol"))
 
 
@@ -118,9 +106,7 @@ def _as_text(findings: Findings) -> str:
     blocks.append(wrapped(findings.test.explain().splitlines()))
     if findings.vote is not None:
         blocks.append(f"Vote, which decides: {findings.vote.summary()}.")
-    if findings.warnings:
-        blocks.append(wrapped(f"Warning: {warning}" for warning in findings.warnings))
-    return "\n\n".join(blocks)
+    return with_warnings(blocks, findings.warnings)
 
 
 def _as_json(findings: Findings) -> dict[str, Any]:
@@ -153,5 +139,4 @@ def _as_json(findings: Findings) -> dict[str, Any]:
         "warnings": findings.warnings,
         "history": {"file": findings.history.name, "notes": findings.history.notes},
         "scenarios": {"file": findings.scenarios.name, "notes": findings.scenarios.notes},
-        "version": __version__,
     }
