@@ -23,19 +23,11 @@ FORECASTS = len(YIELDS) - 252
 
 
 @pytest.fixture
-def run(tmp_path, capsys):
+def run(roughtail):
     def run(frame, flags="--models phs", status=0, **layout):
-        frame.to_csv(tmp_path / "history.csv", **layout)
-        arguments = ["backtest", str(tmp_path / "history.csv"), "--json", "--paths", "200"]
-        try:
-            code = main([*arguments, *shlex.split(flags)])
-        except SystemExit as stop:
-            code = stop.code
-        out, err = capsys.readouterr()
-        assert code == status, err
-        if status:
-            assert not out and err.count("\n") == 1
-        return err if status else json.loads(out)
+        frame.to_csv("history.csv", **layout)
+        line = f"backtest history.csv --paths 200 {flags}"
+        return roughtail.refusal(line) if status else roughtail.json(line)
 
     return run
 

@@ -2,7 +2,6 @@
 
 import json
 import re
-import shlex
 from pathlib import Path
 
 import numpy as np
@@ -30,16 +29,11 @@ PLAIN = PAST.replace('"calm"', '"close"')
 
 
 @pytest.fixture
-def fia(tmp_path, monkeypatch, capsys):
-    monkeypatch.chdir(tmp_path)
-
+def fia(roughtail):
     def fia(text, flags="", prices=PRICES, encoding="utf-8"):
         Path("products.toml").write_text(text, encoding=encoding)
         prices.to_csv("prices.csv")
-        status, (out, err) = (
-            main(["fia", "products.toml", *shlex.split(flags)]),
-            capsys.readouterr(),
-        )
+        status, out, err = roughtail(f"fia products.toml {flags}")
         if status:
             assert (status, out, err.count("\n")) == (2, "", 1)
             return err

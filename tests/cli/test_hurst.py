@@ -2,7 +2,6 @@
 
 import json
 import re
-import shlex
 from pathlib import Path
 
 import numpy as np
@@ -10,7 +9,7 @@ import pandas as pd
 import pytest
 
 from roughtail import volatility
-from roughtail.cli import _hurst, main
+from roughtail.cli import _hurst
 from roughtail.processes import FractionalOrnsteinUhlenbeck, OrnsteinUhlenbeck
 
 GUIDE = Path(__file__).parents[2] / "book" / "guides" / "hurst.md"
@@ -38,23 +37,20 @@ PRICES = ohlc()
 
 
 @pytest.fixture
-def run(tmp_path, monkeypatch, capsys):
-    monkeypatch.chdir(tmp_path)
-
+def run(roughtail):
     def run(command, data=None):
         if data is not None:
             data.to_csv("in.csv")
-        return main(shlex.split(command)), *capsys.readouterr()
+        return roughtail(command)
 
     return run
 
 
 @pytest.fixture
-def result(run):
+def result(roughtail):
     def result(flags, data):
-        status, out, err = run(f"hurst in.csv --json {flags}", data)
-        assert (status, err) == (0, "")
-        return json.loads(out, parse_constant=pytest.fail)
+        data.to_csv("in.csv")
+        return roughtail.json(f"hurst in.csv {flags}")
 
     return result
 

@@ -35,33 +35,24 @@ YEARS = np.array([MONTHLY.iloc[k : k + 13] for k in range(0, 240, 12)])
 SCENARIOS = walks(200, 12)
 
 
-@pytest.fixture
-def run(tmp_path, monkeypatch, capsys):
-    monkeypatch.chdir(tmp_path)
-
-    def run(flags="", history=MONTHLY, scenarios=SCENARIOS):
-        for name, data in [("history.csv", history), ("scenarios.csv", scenarios)]:
-            if isinstance(data, np.ndarray):
-                np.savetxt(name, data, delimiter=",")
-            elif data is not None:
-                data.to_csv(name)
-        try:
-            status = main(["validate", "history.csv", "scenarios.csv", *shlex.split(flags)])
-        except SystemExit as stop:
-            status = stop.code
-        return status, *capsys.readouterr()
-
-    return run
+def command_line(flags="", history=MONTHLY, scenarios=SCENARIOS):
+    """Write the two files, and return the line that tests them."""
+    for name, data in [("history.csv", history), ("scenarios.csv", scenarios)]:
+        if isinstance(data, np.ndarray):
+            np.savetxt(name, data, delimiter=",")
+        elif data is not None:
+            data.to_csv(name)
+    return f"validate history.csv scenarios.csv {flags}"
 
 
 @pytest.fixture
-def result(run):
-    def result(flags="", **files):
-        status, out, err = run(f"--json {flags}", **files)
-        assert (status, err) == (0, "")
-        return json.loads(out, parse_constant=pytest.fail)
+def run(roughtail):
+    return lambda *flags, **files: roughtail(command_line(*flags, **files))
 
-    return result
+
+@pytest.fixture
+def result(roughtail):
+    return lambda *flags, **files: roughtail.json(command_line(*flags, **files))
 
 
 def assert_same(found, expected):
