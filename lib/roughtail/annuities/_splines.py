@@ -3,20 +3,24 @@
 from dataclasses import dataclass
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
 from scipy import special
 
 from roughtail._arguments import Array
+from roughtail._compiled import compiled, inlined
 
 RIDGE = 1e-6  # per row; signature terms are exactly collinear, by the shuffle identity
-
-_compiled = njit(cache=True, nogil=True, error_model="numpy")
 
 
 def share(moneyness: Array) -> Array:
     """The strike's share of asset plus strike, which is bounded where the moneyness is not."""
     return special.expit(-moneyness)
+
+
+def centre_and_spread(sample: Array) -> tuple[Array, Array]:
+    """Of each column. One that varies by rounding alone gets an infinite spread, and drops out."""
+    centre, spread = sample.mean(axis=0), sample.std(axis=0)
+    return centre, np.where(spread > 1e-9 * np.abs(centre), spread, np.inf)
 
 
 @dataclass(frozen=True)
@@ -28,8 +32,7 @@ class Squash:
 
     @classmethod
     def of(cls, values: Array) -> "Squash":
-        centre, spread = float(values.mean()), float(values.std())
-        return cls(centre, spread if spread > 1e-9 * abs(centre) else np.inf)
+        return cls(*map(float, centre_and_spread(values)))
 
     def __call__(self, values: Array) -> Array:
         z = (values - self.centre) / self.spread
@@ -58,7 +61,7 @@ class Surface:
         return _evaluate(x, factors, self.knots, self.heights)
 
 
-@njit(inline="always", error_model="numpy")
+@inlined
 def _locate(x: float, knots: Array) -> tuple[int, float]:
     """The piece that holds x, and how far along it x lies."""
     piece = 0
@@ -67,7 +70,7 @@ def _locate(x: float, knots: Array) -> tuple[int, float]:
     return piece, min(max((x - knots[piece]) / (knots[piece + 1] - knots[piece]), 0.0), 1.0)
 
 
-@_compiled
+@compiled
 def _normal_equations(
     x: Array, factors: Array, target: Array, rows: NDArray, knots: Array
 ) -> tuple[Array, Array]:
@@ -96,7 +99,7 @@ def _normal_equations(
     return gram, moments
 
 
-@_compiled
+@compiled
 def _evaluate(x: Array, factors: Array, knots: Array, heights: Array) -> Array:
     out = np.empty(len(x))
     for i in range(len(x)):
