@@ -28,5 +28,10 @@ def resampled_years(
         check_count(name, count)
     months = as_returns("The monthly returns", np.ravel(monthly_returns), least=block)
     starts = np.random.default_rng(rng).integers(len(months), size=(paths, -(-12 * years // block)))
-    picks = (starts[:, :, None] + np.arange(block)).reshape(paths, -1)[:, : 12 * years]
-    return compound(months[picks % len(months)], 12)
+
+    def years_from(some: np.ndarray) -> Array:
+        picks = (some[:, :, None] + np.arange(block)).reshape(len(some), -1)[:, : 12 * years]
+        return compound(months[picks % len(months)], 12)
+
+    # In batches, since the months take twelve times the memory of the years, several times over.
+    return np.concatenate([years_from(some) for some in np.array_split(starts, paths // 2000 + 1)])

@@ -83,7 +83,17 @@ def compare_yields(yields: pd.DataFrame | Mapping[str, ArrayLike]) -> YieldCompa
     columns = {name: as_returns(f"The yields of {name}", yields[name], 1) for name in yields}
     if len({c.shape for c in columns.values()}) != 1 or any(c.ndim > 1 for c in columns.values()):
         raise InputError("Give each product one yield for each of the same scenarios.")
-    frame = pd.DataFrame(columns)
+    values = np.array(list(columns.values()))
+    frame = pd.DataFrame(values.T, columns=list(columns), copy=False)
+    # A few products at a time, since each statistic copies its input several times.
+    statistics = pd.concat(
+        _statistics(frame.iloc[:, k : k + 20]) for k in range(0, len(values), 20)
+    )
+    chances = [(own - _TIE > values).mean(axis=1) for own in values]
+    return YieldComparison(frame, statistics, pd.DataFrame(chances, frame.columns, frame.columns))
+
+
+def _statistics(frame: pd.DataFrame) -> pd.DataFrame:
     statistics = {
         "mean": frame.mean(),
         "std_error": frame.sem(),
@@ -94,8 +104,4 @@ def compare_yields(yields: pd.DataFrame | Mapping[str, ArrayLike]) -> YieldCompa
         "p95": frame.quantile(0.95),
         "loss": (frame < -_TIE).mean(),
     }
-    values = np.array(list(columns.values()))
-    chances = [(own - _TIE > values).mean(axis=1) for own in values]
-    return YieldComparison(
-        frame, pd.DataFrame(statistics), pd.DataFrame(chances, frame.columns, frame.columns)
-    )
+    return pd.DataFrame(statistics)

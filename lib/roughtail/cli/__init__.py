@@ -18,6 +18,8 @@ from roughtail.errors import InputError
 __all__ = ["main"]
 
 _COMMANDS = [_hurst, _validate, _reserve, _allocate, _fia, _va_fee, _backtest, _book]
+# The flags on which memory depends most.
+_SIZES = ("paths", "refits", "order", "horizon")
 
 
 class _Parser(argparse.ArgumentParser):
@@ -47,7 +49,9 @@ def main(argv: Sequence[str] | None = None) -> int:
         print(f"roughtail {args.command}: error: {error}", file=sys.stderr)
         return 2
     except MemoryError:
-        advice = "out of memory. Use smaller files or smaller settings."
+        flags = [f"--{name}" for name in _SIZES if getattr(args, name, None)]
+        cure = f"Lower {' or '.join(flags)}, use" if flags else "Use"
+        advice = f"out of memory. {cure} smaller inputs, or run it on a larger machine."
         print(f"roughtail {args.command}: error: {advice}", file=sys.stderr)
         return 2
     except BrokenPipeError:

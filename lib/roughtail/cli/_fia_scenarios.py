@@ -75,7 +75,7 @@ def replay(study: Study, history: History, args: argparse.Namespace) -> Scenario
         else:
             annual = rolling_years(own, study.years)
         yields[name] = product.crediting.yields(annual)
-    frame, span = pd.DataFrame(yields), f"{months.index[0]} to {months.index[-1]}"
+    frame, span = pd.DataFrame(yields, copy=False), f"{months.index[0]} to {months.index[-1]}"
     if history.paths:
         how = f"resampled in blocks of {counted(history.block, 'month')}"
         description = f"{history.paths:,} paths {how} from {span}, seed {args.seed}"

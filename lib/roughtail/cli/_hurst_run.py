@@ -70,6 +70,8 @@ class Findings:
 
 
 def run(args: argparse.Namespace) -> None:
+    if args.max_lag > MOST_LAGS:
+        raise InputError(f"--max-lag {args.max_lag} is too long. The limit is {MOST_LAGS:,}.")
     data, notes = _read(args)
     try:
         findings = _analyse(args, data, notes)
@@ -113,8 +115,6 @@ def _analyse(
             f"{days:,} usable days are too few for lags up to {args.max_lag}, which need "
             f"{DAYS_PER_LAG * args.max_lag:,}. {cure} a longer series."
         )
-    if args.max_lag > MOST_LAGS:
-        raise InputError(f"--max-lag {args.max_lag} is too long. The limit is {MOST_LAGS:,}.")
     plain = estimate_hurst(series, args.max_lag)
     corrected = estimate_hurst(series, args.max_lag, correct_noise=True)
     if corrected.hurst < _AT_A_LIMIT:

@@ -71,8 +71,12 @@ def one_series_a_column(dated: Dated) -> Dated:
     """Set side by side the series that a column of names, such as tickers, stacks."""
     table = dated.table
     days, first, rows = np.unique(dated.days, return_index=True, return_inverse=True)
-    if len(days) == len(rows) or any(j in table.labels for j in dated.columns):
+    named = len(table.labels) > len(table.date_columns)
+    if not named or len(days) == len(rows) or any(j in table.labels for j in dated.columns):
         return dated
+    stacked = table.values[:, dated.columns]
+    if np.array_equal(stacked, stacked[first][rows], equal_nan=True):
+        return dated  # the rows only repeat
     for by in (j for j in table.labels if j not in table.date_columns):
         codes, series = np.unique(table.values[:, by].astype(int), return_inverse=True)
         shape = len(days), len(dated.columns), len(codes)
@@ -82,7 +86,7 @@ def one_series_a_column(dated: Dated) -> Dated:
         if 2 * len(codes) > len(rows) or len(np.unique(rows * len(codes) + series)) < len(rows):
             continue
         values = np.full(shape, np.nan)
-        values[rows, :, series] = table.values[:, dated.columns]
+        values[rows, :, series] = stacked
         pairs = [(j, table.labels[by][code]) for j in dated.columns for code in codes]
         wide = Table(
             table.source,

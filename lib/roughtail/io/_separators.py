@@ -3,7 +3,7 @@
 import csv
 import re
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from functools import partial
 from itertools import pairwise
 from typing import TypeAlias
@@ -78,16 +78,25 @@ class _Trial:
             for k, row in enumerate(rows)
             if len(row) == width and re.search(r"\d", "".join(row))
         }
-        #: The share of cells that are numbers or dates.
-        self.known = sum(map(sum, known.values())) / max(sum(map(len, known.values())), 1)
-        self.merit = self.known * (widths.total() + even)
+        self.merit = _share(known.values()) * (widths.total() + even)
         first = next((k for k, row in known.items() if 2 * sum(row) > len(row)), 0)
+        #: The share of the data's cells that are numbers or dates.
+        self.known = _share([row for k, row in known.items() if k >= first])
         #: Whether the line above the data has a name for each column.
         self.headed = first > 0 and len(rows[first - 1]) == width
 
 
+def _share(rows: Collection[list[bool]]) -> float:
+    return sum(map(sum, rows)) / max(sum(map(len, rows)), 1)
+
+
 def _is_known(cell: str) -> bool:
     return looks_like_number(cell) or looks_like_date(cell)
+
+
+def _is_plain_row(cells: list[str]) -> bool:
+    """Numbers and dates, with one label at most. Two words could be one name."""
+    return len(cells) > 1 and sum(not (_is_known(c) or is_missing(c)) for c in cells) <= 1
 
 
 def splitter(lines: list[str], separator: str) -> Split:
@@ -100,7 +109,7 @@ def splitter(lines: list[str], separator: str) -> Split:
         [cell.span() for cell in pattern.finditer(line)]
         for line in lines
         if len(line) < 20_000
-        if 2 * sum(map(_is_known, cells := plain(line)[:20])) > len(cells)
+        if _is_plain_row(plain(line)[:20])
     ]
     width = max(map(len, rows), default=0)
     spans = [

@@ -288,6 +288,8 @@ def _names(source: Source, rows: list[Row], k: int, body: list[Row]) -> list[str
 def _no_names(name: str, body: list[Row], notes: list[str]) -> list[str]:
     rows = [cells for _, cells in body if any(map(looks_like_number, cells))]
     rows = [cells for cells in rows if not is_summary(cells)]
+    if not rows:
+        raise InputError(f"{name} holds only totals. Export the triangle itself.")
     firsts = [number_in(as_text(cells[0])) for cells in rows]
     steps = {abs(b - a) for a, b in pairwise(first or 0 for first in firsts)}
     labelled = not looks_like_number(rows[0][0]) or (steps == {1} and min(map(len, rows)) > 1)

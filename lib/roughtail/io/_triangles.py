@@ -154,11 +154,10 @@ def _numbers(
 def _dashes_for_zeros(written: Sheet, values: Array) -> NDArray[np.bool_]:
     """Accountants write zero as a dash. It is one here, unless dashes also mark the future."""
     dashes = np.array([[str(cell).strip() in DASHES for _, cell in row] for row in written.amounts])
-    youngest = np.isnan(values).sum(axis=1) == np.isnan(values).sum(axis=1).max()
-    shortest = dashes[youngest][(dashes[youngest].sum(axis=1)).argmin()]
-    return (
-        dashes if not shortest[1:].any() and (np.isnan(values) & ~dashes).any() else dashes & False
-    )
+    empty = np.isnan(values)
+    youngest = empty.sum(axis=1) == empty.sum(axis=1).max()
+    marks_the_future = dashes[youngest, 1:].any(axis=1).all() or not (empty & ~dashes).any()
+    return dashes & (not marks_the_future)
 
 
 def _uneven_developments(labels: tuple[str, ...]) -> list[str]:
