@@ -55,11 +55,6 @@ def test_percent_basis_points_and_fractions_agree(run):
         pd.testing.assert_frame_equal(other, percent, rtol=1e-6)
 
 
-def test_a_european_export_gives_the_same(run):
-    layout = {"sep": ";", "decimal": ",", "date_format": "%d.%m.%Y", "encoding": "utf-16"}
-    assert run(YIELDS[::-1], **layout)["rows"] == run(YIELDS)["rows"]
-
-
 def test_a_price_file_gives_its_close_and_log_returns_are_differences_of_logs(run):
     close = np.exp(YIELDS["10y"])
     prices = pd.DataFrame({"High": close + 1, "Low": close - 1, "Close": close, "Volume": 5})

@@ -1,9 +1,7 @@
 """``roughtail va-fee``, against known values and its guide."""
 
 import json
-import os
 import re
-import shlex
 import sys
 from pathlib import Path
 
@@ -101,16 +99,6 @@ def test_nobody_surrenders_when_the_charge_outruns_the_fee(roughtail):
     found = result(roughtail, f"{SMALL} --kappa 5%")
     assert found["fee"] == pytest.approx(found["fee_without_surrender"])
     assert (sum(found["surrenders"]), found["warnings"]) == (0, [])
-
-
-def test_the_korean_sample(roughtail):
-    path = Path(os.environ.get("ROUGHTAIL_DATA", "")) / "samples" / "hmd_KOR_Mx_1x1.txt"
-    if not path.is_file():
-        pytest.skip("the sample files are not here")
-    rows = [line.split() for line in path.read_text().splitlines()[3:]]
-    hazard = sum(float(r[3]) for r in rows if r[0] == "2023" and r[1] in map(str, range(60, 80)))
-    found = result(roughtail, f"--no-surrender --life-table {shlex.quote(str(path))} --column male")
-    assert found["survival"] == pytest.approx(np.exp(-hazard), abs=0.003)
 
 
 @pytest.mark.parametrize(

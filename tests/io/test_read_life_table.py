@@ -1,4 +1,5 @@
 import numpy as np
+import openpyxl
 import pandas as pd
 import pytest
 
@@ -100,6 +101,21 @@ def test_a_closed_table_needs_no_later_ages(read):
 def test_a_workbook_with_falling_ages(tmp_path):
     pd.DataFrame({"Age": AGES, "q": QX})[::-1].to_excel(tmp_path / "t.xlsx", index=False)
     np.testing.assert_allclose(read_life_table(tmp_path / "t.xlsx").force, FORCE)
+
+
+def test_a_workbooks_percentages_are_divided_once(tmp_path):
+    book = openpyxl.Workbook()
+    book.active.append(["Age", "qx (%)"])
+    for age, chance in zip(AGES, QX, strict=True):
+        book.active.append([age, chance])
+        book.active.cell(book.active.max_row, 2).number_format = "0.00%"
+    book.save(tmp_path / "t.xlsx")
+    np.testing.assert_allclose(read_life_table(tmp_path / "t.xlsx").force, FORCE)
+
+
+def test_another_column_settles_the_decimal_mark(read):
+    table = read("Alter;qx;lx\n60;0,01;100.000\n61;0,02;99.000\n", "lx")
+    assert table.survivors(60, 61).tolist() == pytest.approx([1, 0.99])
 
 
 def test_the_mortality_databases_layout(read):

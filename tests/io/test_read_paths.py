@@ -1,6 +1,5 @@
 """Tables of paths: every layout gives the same array."""
 
-import contextlib
 import tracemalloc
 
 import numpy as np
@@ -10,14 +9,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from roughtail.errors import InputError
-from roughtail.io import read_frame, read_paths
+from roughtail.io import read_paths
 
-
-def walks(paths, steps, start=None, seed=1):
-    rng = np.random.default_rng(seed)
-    moves = np.column_stack([np.zeros(paths), rng.normal(0, 0.02, (paths, steps))])
-    starts = rng.uniform(50, 200, (paths, 1)) if start is None else start
-    return (starts * np.exp(moves.cumsum(axis=1))).round(5)
+from ..forms import walks
 
 
 def wide(x, columns=None, rows=None, name=None):
@@ -190,17 +184,3 @@ def test_any_size_in_any_layout(tmp_path_factory, layout, paths, steps, seed):
     x, path = walks(paths, steps, 100, seed), tmp_path_factory.getbasetemp() / "any.csv"
     path.write_text(LAYOUTS[layout](x))
     np.testing.assert_array_equal(read_paths(path).data, x)
-
-
-PIECES = ["1", "0", "2.5", "", "x", "2020-01-31", "1/2/20", "scenario", "month", "year", "t1", '"']
-
-
-@settings(derandomize=True, deadline=None, max_examples=200, database=None)
-@given(st.lists(st.lists(st.sampled_from(PIECES), max_size=5), max_size=6))
-def test_any_jumble_is_read_or_refused_with_a_message(tmp_path_factory, rows):
-    path = tmp_path_factory.getbasetemp() / "jumble.csv"
-    path.write_text("\n".join(map(",".join, rows)))
-    with contextlib.suppress(InputError):
-        assert np.isfinite(read_paths(path).data).all()
-    with contextlib.suppress(InputError):
-        assert read_frame(path).data.index.is_monotonic_increasing

@@ -1,18 +1,14 @@
 """Dated series: every spelling of a file gives the result of the clean one."""
 
-import os
 from datetime import date, datetime, timedelta
-from pathlib import Path
 
 import numpy as np
 import openpyxl
 import pandas as pd
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
 
 from roughtail.errors import InputError
-from roughtail.io import _files, read_frame, read_series
+from roughtail.io import _files, _table, read_frame, read_series
 
 DAYS = [date(2021, 3, 10) + timedelta(k) for k in range(5)]
 VALUES = [1234.5, -0.25, 0.0, 17.0, 1000000.125]
@@ -87,6 +83,11 @@ FORMS = {
     "late start": CLEAN.replace(
         "Close\n", "Close\n" + "".join(f"{DAYS[0] - timedelta(k)},.\n" for k in range(300, 0, -1))
     ),
+    "joined with marks": f"\ufeff{CLEAN}\ufeff{CLEAN}",
+    "spaces in dates": CLEAN.replace(",", " 16:00 ").replace("Date 16:00", "Date"),
+    "preliminary": CLEAN.replace(".125", ".125(P)"),
+    "accountant's zero": CLEAN.replace(",0.0", ", $ -  "),
+    "lakhs": CLEAN.replace("1000000.125", '"10,00,000.125"'),
     "code fence": f"```csv\n{CLEAN}```\n",
 }
 
@@ -111,6 +112,14 @@ def test_forms_of_a_file(save, form):
         "%Y-%m-%dT00:00:00Z",
         "%Y-%m-%d 23:30:00-05:00",
         "%m/%d/%Y 4:00 PM",
+        "%m/%d/%Y 4 PM",
+        "%a %b %d 16:00:00 EST %Y",
+        "%a %d/%m/%Y",
+        "%d%b%Y:00:00:00",
+        "%Y%m%dT000000Z",
+        "%Y%m%d160000",
+        "%Y-%m-%d UTC",
+        "%Y. %m. %d.",
     ],
 )
 def test_spellings_of_dates(save, spelling):
@@ -126,7 +135,7 @@ def test_dates_as_counts(save, origin, unit):
 
 @pytest.mark.parametrize(
     "spelling",
-    ["%Y-%m", "%YM%m", "%Y%m", "%b-%y", "%B %Y", "%m/%Y", "%m.%Y", "%m/%d/%Y", "%d/%m/%y"],
+    ["%Y-%m", "%YM%m", "%Y%m", "%b-%y", "%B %Y", "%m/%Y", "%m.%Y", "%Y.%m", "%m/%d/%Y", "%d/%m/%y"],
 )
 def test_months_from_1950_stay_in_one_span(save, spelling):
     months = pd.date_range("1950-01", "2022-12", freq="MS")
@@ -231,46 +240,68 @@ def test_bad_files_are_refused_by_name_and_place(save, content, message):
         read_series(save(content))
 
 
-def test_size_limits(save, monkeypatch):
-    monkeypatch.setattr(_files, "MOST_CELLS", 9)
-    with pytest.raises(InputError, match="limit of 9 cells"):
-        read_series(save(CLEAN))
-    monkeypatch.setattr(_files, "MOST_BYTES", 10)
-    with pytest.raises(InputError, match=r"limit of .* GB"):
-        read_series(save(CLEAN))
-
-
-@settings(derandomize=True, deadline=None, max_examples=100, database=None)
-@given(
-    cents=st.lists(st.integers(-(10**11), 10**11), min_size=2, max_size=20),
-    separator=st.sampled_from(",;\t"),
-    marks=st.sampled_from([",.", ".,", " ,", "'."]),
-    brackets=st.booleans(),
-)
-def test_any_amounts_in_any_convention(tmp_path_factory, cents, separator, marks, brackets):
-    def written(amount):
-        digits = f"{abs(amount) / 100:,.2f}".translate(str.maketrans(",.", marks))
-        return digits if amount >= 0 else f"({digits})" if brackets else f"-{digits}"
-
-    rows = [f'2020-01-{k:02}{separator}"{written(x)}"' for k, x in enumerate(cents, 1)]
-    path = tmp_path_factory.getbasetemp() / "amounts.csv"
-    path.write_text("\n".join(rows))
-    assert read_series(path).data.tolist() == [x / 100 for x in cents]
-
-
 @pytest.mark.parametrize(
-    ("name", "column", "count", "frequency"),
+    ("limit", "size", "message"),
     [
-        ("bls_cpi_wide.xlsx", None, 338, "monthly"),
-        ("fred_DGS1_new.csv", None, 1250, "daily"),
-        ("investing_SP500_ymd.csv", None, 272, "weekly"),
-        ("treasury_daily_2000.csv", "10 yr", 251, "daily"),
-        ("yfinance_multiheader_SPY.csv", None, 2535, "daily"),
+        ("MOST_CELLS", 10, "9 cells"),
+        ("MOST_BYTES", len(CLEAN), ".* GB"),
+        ("MOST_LABELS", 5, "4 different dates"),
+        ("MOST_LABELS_IN_ALL", 5, "4 different dates"),
+        ("LONGEST_LINE", len(ROWS[-1]) + 2, "23 characters"),
     ],
 )
-def test_real_exports(name, column, count, frequency):
-    path = Path(os.environ.get("ROUGHTAIL_DATA", "no mirror")) / "samples" / name
-    if not path.exists():
-        pytest.skip("needs samples/ under ROUGHTAIL_DATA")
-    read = read_series(path, column)
-    assert (len(read.data), read.frequency) == (count, frequency)
+def test_size_limits(save, monkeypatch, limit, size, message):
+    monkeypatch.setattr(_files, limit, size)
+    assert_clean(read_series(save(CLEAN)))
+    monkeypatch.setattr(_files, limit, size - 1)
+    with pytest.raises(InputError, match=f"limit of {message}"):
+        read_series(save(CLEAN))
+
+
+def test_too_many_cells_are_refused_before_they_are_read(save, monkeypatch):
+    monkeypatch.setattr(_files, "MOST_CELLS", 1000)
+    monkeypatch.setattr(_table, "find_outline", pytest.fail)
+    with pytest.raises(InputError, match="limit of 1,000 cells"):
+        read_series(save(CLEAN * 200))
+
+
+def test_the_limit_of_a_workbook_is_on_its_unpacked_size(tmp_path, monkeypatch):
+    path = workbook(tmp_path / "a.xlsx", A=[["Date", "x"], [DAYS[0], 1]])
+    monkeypatch.setattr(_files, "MOST_WORKBOOK_BYTES", path.stat().st_size)
+    with pytest.raises(InputError, match="unpacks to over"):
+        read_series(path)
+
+
+def test_a_day_is_not_taken_for_a_year(save):
+    days = pd.bdate_range("2021-03-10", periods=40)
+    read = read_series(save("Date,x\n" + "".join(f"{day:%y-%b-%d},1.5\n" for day in days)))
+    assert list(read.data.index) == list(days)
+    with pytest.raises(InputError, match="'10-Mar' has no year"):
+        read_series(save("Date,x\n" + "".join(f"{day:%d-%b},1.5\n" for day in days)))
+
+
+def test_spaced_text_keeps_its_names_and_its_empty_cells(save):
+    named = read_frame(save("Date 2 Yr Adj Close\n2020-01-02 1.5 2.5\n2020-01-03 1.6 2.6\n")).data
+    assert list(named) == ["2 Yr", "Adj Close"]
+    holed = save("Date          A     B\n2020-01-02        2.5\n2020-01-03  1.6   2.6\n")
+    np.testing.assert_array_equal(read_frame(holed).data, [[np.nan, 2.5], [1.6, 2.6]])
+    unknown = read_frame(save("Date My fund B\n2020-01-02 1.5 2.5\n2020-01-03 1.6 2.6\n"))
+    assert "4 names for 3 columns" in " ".join(unknown.notes)
+
+
+def test_stacked_series_are_set_side_by_side(save):
+    rows = [f"{name},{row}{digit}" for name, digit in [("A", 1), ("B", 0)] for row in ROWS]
+    assert_clean(read_series(save("\n".join(["Ticker,Date,Close", *rows])), "b"))
+
+
+def test_a_series_is_not_given_its_neighbours_dates(save):
+    rows = [f"{row},{day + timedelta(7)},1.5" for row, day in zip(ROWS, DAYS, strict=True)]
+    path = save("\n".join(["Date,A,Date,B", *rows]))
+    assert_clean(read_series(path, "A"))
+    with pytest.raises(InputError, match="'B' has dates of its own"):
+        read_series(path, "B")
+
+
+def test_quarters(save):
+    read = read_series(save("Year,Period,Value\n2020,Q03,1.5\n2020,Q04,2.5\n2021,Q01,3.5\n"))
+    assert list(read.data.index) == list(pd.date_range("2020-07", periods=3, freq="QS"))

@@ -1,13 +1,16 @@
+import re
+
 import numpy as np
 import openpyxl
 import pytest
 
 from roughtail.errors import InputError
-from roughtail.io import datasets, read_triangle
+from roughtail.io import _files, datasets, read_triangle
 
 PAID = [[1000, 1800, 2100.5, 2100.5], [1100, 2000, 1990], [0, 2300], [1300]]
 EXPECTED = [row + [np.nan] * (4 - len(row)) for row in PAID]
 YEARS, PREMIUMS = [2020, 2021, 2022, 2023], [3000, 3100, 3200, 3300]
+ENDS = [f"{year}-12-31" for year in YEARS]
 CELLS = [(i, j, value) for i, row in enumerate(PAID) for j, value in enumerate(row)]
 
 
@@ -36,6 +39,15 @@ FORMS = {
     "transposed": text(
         [["Dev", *YEARS], *([j + 1, *(r[j] for r in PAID[: 4 - j])] for j in range(4))]
     ),
+    "dates of valuation, falling": text(
+        [["AY", *ENDS[::-1]], *([YEARS[i], *PAID[i][::-1]] for i in range(4))]
+    ),
+    "dates of valuation, zeros before": text(
+        [["AY", *ENDS], *([YEARS[i], *[0] * i, *PAID[i]] for i in range(4))]
+    ),
+    "exponents": "AY," + text([[f"{x:e}" for x in row] for row in [[1, 2, 3, 4], *WIDE[1:]]]),
+    "a dash for zero": text(WIDE).replace(",0,", ", - ,"),
+    "dashes for the future": text([row + ["-"] * (5 - len(row)) for row in WIDE]),
     "long": text(LONG),
     "long, with units": text([LONG[0], ["", "years", "USD"], *LONG[1:]]),
     "long, shuffled": text([LONG[0], *LONG[:0:-1]]),
@@ -105,6 +117,27 @@ def test_brackets_are_recoveries(read):
     assert found.incremental[0].tolist() == [5, -2, 0]
 
 
+def test_a_dash_on_the_diagonal_is_no_payment_and_a_starred_origin_is_no_footnote(read):
+    found = read("Incremental\nAY,1,2,3\n2020,5,2,1\n2021,6,-\n2022*,7\n").data
+    assert found.latest.tolist() == [8, 6, 7] and found.observed.sum() == 6
+
+
+def test_absent_origins_and_developments_are_pointed_out(read):
+    def notes(origins, lags=range(1, 5)):
+        cells = [[year, lag, 100 * lag] for year in origins for lag in lags if lag < 2006 - year]
+        return " ".join(read(text([LONG[0], *cells]), cumulative=True).notes)
+
+    assert "No row for 1 origin in between, the first 2003" in notes([2001, 2002, 2004])
+    assert "Development 2 is followed by 4" in notes(range(2001, 2005), [1, 2, 4])
+    assert not re.search("No row|followed", notes(range(2001, 2005)))
+
+
+def test_the_size_limit_counts_the_empty_cells_too(read, monkeypatch):
+    monkeypatch.setattr(_files, "MOST_HELD_CELLS", 200)
+    with pytest.raises(InputError, match="limit of 200 cells"):
+        read(text([["AY", *range(1, 21)], *([year, 5] for year in range(2000, 2020))]))
+
+
 def test_an_uneven_diagonal_is_pointed_out(read):
     frame = datasets.pennsylvania_national()["personal auto"].to_frame()
     frame.iloc[3, 6] = np.nan
@@ -123,6 +156,8 @@ def test_an_uneven_diagonal_is_pointed_out(read):
         (text(WITH_PREMIUM[1:]), "Add a header"),
         (text(LONG + LONG[1:2]), "comes twice"),
         (text([LONG[0], *LONG[2:]]), "origin 2020, development 1 has no value"),
+        (text(LONG).replace("1800", "1,800"), "line 3 has 4 cells"),
+        (FORMS["long, valuation dates"].replace("2022,31/12/2022,0\n", ""), "2022, development 1"),
         (CAS.replace("CumPaid", "Other"), "--column"),
         (text(WIDE).replace("Year,12", "Year,#REF!"), "column 2 has numbers"),
         ("AY,1,2,3\n", "no amounts"),
