@@ -38,7 +38,7 @@ QX = (0.008 * 1.09 ** np.arange(12)).round(6)
 
 STUDY = """years = 2
 economy = { model = "history", file = "in" }
-products = [{ name = "Café", index = "%s", participation = 0.5 }]
+products = [{ name = "Café\u00a0A", index = "%s", participation = 0.5 }]
 """
 BACKTEST = "backtest in --models phs --window 100 --paths 100"
 FEE = "va-fee --no-surrender --maturity 5 --life-table in"

@@ -154,8 +154,9 @@ def spoilt(line, change):
         (long(walks(4, 12))[:-1].to_csv(index=False), "path '4'.*unequal length"),
         (long(walks(4, 12)).iloc[[*range(52), 3]].to_csv(index=False), "line 54.*time twice"),
         (wide(walks(4, 12), name="path").drop(columns=5).to_csv(), "4 followed by 6"),
+        (long(walks(4, 12)).drop(columns="month").to_csv(**BARE), "three columns"),
     ],
-    ids=range(11),
+    ids=range(12),
 )
 def test_bad_tables_are_refused_by_name_and_place(save, content, message):
     with pytest.raises(InputError, match=f"paths.csv.*{message}"):

@@ -8,7 +8,7 @@ from typing import Any
 from roughtail._arguments import check_between
 from roughtail.annuities import Crediting, Index, IndexedAnnuity, RiskControl
 from roughtail.cli._toml import Section, read_toml, suggestion
-from roughtail.io._words import quote
+from roughtail.io._words import CONTROL, quote
 from roughtail.processes import CorrelatedGBM, FractionalOrnsteinUhlenbeck, LognormalVolatility
 
 MOST_PRODUCTS, MOST_PATHS, MOST_YEARS, MOST_ASSETS, MOST_WARM_UP = 500, 200_000, 50, 200, 2520
@@ -75,7 +75,7 @@ def read_study(name: str) -> Study:
         table = Section(f"{name}, product {quote(label) if label else number}", values)
         table.check_keys(["name", "index"], [*_CREDITING_RATES, "term"])
         label, index = (table.get(key, str, "text in quotes") for key in ("name", "index"))
-        if label in products or not (label.strip() and label.isprintable()):
+        if label in products or not label.strip() or CONTROL.search(label):
             raise table.error("give each product a name of its own, on one line.")
         if assets is not None:
             table.choice("index", [*indices, *assets], index)
@@ -192,7 +192,7 @@ def _history(table: Section, beside: str) -> History:
     if {"cash", "cash_account"} <= set(table.values):
         raise table.error("give cash or cash_account, not both.")
     file = table.get("file", str, "a file's name in quotes")
-    if not file.isprintable():
+    if CONTROL.search(file):
         raise table.error(f"file {quote(file)} holds an escape. Write its folders with /.")
     return History(
         str(Path(beside).parent / file),

@@ -5,6 +5,7 @@ import hashlib
 import io
 import platform
 import re
+import warnings
 from collections.abc import Callable, Iterable, Mapping
 from html import escape
 from importlib.metadata import version
@@ -94,7 +95,9 @@ class Page:
     def figure(self, draw: Callable[[Axes], object], caption: str) -> None:
         """Embed what ``draw`` puts on a new pair of axes. The caption is also the alt text."""
         image = io.BytesIO()
-        with matplotlib.rc_context(STYLE):
+        with matplotlib.rc_context(STYLE), warnings.catch_warnings():
+            # A letter that the font lacks is drawn as a box. The tables have the whole name.
+            warnings.filterwarnings("ignore", "Glyph .* missing from")
             figure = Figure(figsize=(4.8, 3.2))
             draw(figure.subplots())
             figure.savefig(image, format="png", dpi=170, metadata={"Software": None})

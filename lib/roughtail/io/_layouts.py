@@ -241,6 +241,11 @@ def _wide(table: Table, layout: str | None, column: str | None, order: str | Non
     unbroken = columns[-1] - columns[0] == len(columns) - 1
     values = table.values[:, columns[0] : columns[-1] + 1] if unbroken else table.values[:, columns]
 
+    if layout is None and len(columns) == 2 and _numbers_paths(values[:, 0]):
+        raise InputError(
+            f"{table.place(j=columns[0])} seems to number the paths of a long table. Give it "
+            "three columns, as in scenario,month,value, or pass --layout columns."
+        )
     why = ""
     if layout is None:
         layout = _layout_from_labels(across, bool(ids), bool(times))
@@ -272,6 +277,12 @@ def _is_label(table: Table, numbers: list[int], first: bool) -> bool:
         return False
     rises = np.diff(column)
     return bool((rises == 1).all() or (not _repeats(column) and (beside % 1 > 0).mean() > 0.5))
+
+
+def _numbers_paths(column: Array) -> bool:
+    """Whether a column runs 1, 1, …, 2, 2, …, with as many of each."""
+    ids, counts = np.unique(column, return_counts=True)
+    return is_counter(ids) and counts.min() == counts.max() > 2
 
 
 def _with_start(

@@ -174,10 +174,10 @@ def _uneven_developments(labels: tuple[str, ...]) -> list[str]:
 def _oldest_first(
     name: str, origins: list[str], values: Array, date_order: str | None
 ) -> list[int]:
-    label, times = Counter(origins).most_common(1)[0]
-    if times > 1:
+    label, count = Counter(origins).most_common(1)[0]
+    if count > 1:
         raise InputError(
-            f"{name} has origin {quote(label)} {times} times. Put each triangle in a file of its "
+            f"{name} has origin {quote(label)} {count} times. Put each triangle in a file of its "
             "own."
         )
     times, lengths = times_of(origins, date_order), (~np.isnan(values)).sum(axis=1)

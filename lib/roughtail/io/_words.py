@@ -21,6 +21,8 @@ SUMMARY = re.compile(
     r"(grand |sub ?)?totals?|sum|mean|average|avg|median|min(imum)?|max(imum)?|count"
     r"|std|st ?dev|std dev|standard deviation"
 )
+#: What a terminal would obey: colours, control characters, and changes of line or direction.
+CONTROL = re.compile(r"\x1b\[[\d;]*m|[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069]")
 _SCIENTIFIC = re.compile(r"\d([.]\d+)?[eE][-+]\d\d")
 
 
@@ -37,7 +39,7 @@ def as_text(cell: str | float) -> str:
         return f"{cell:.15g}"
     text = " ".join(cell.split())
     if not text.isprintable():
-        text = re.sub(r"\x1b\[[\d;]*m|[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]", "", text)
+        text = CONTROL.sub("", text)
     # NumPy saves a year as 2.020000e+03.
     return f"{float(text):.15g}" if _SCIENTIFIC.fullmatch(text) else text
 
