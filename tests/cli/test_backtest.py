@@ -42,7 +42,7 @@ def test_the_rows_are_the_librarys(run):
     rows = backtest(YIELDS, models, level=0.975, loss="rise", paths=200, rng=4).rows()
     pd.testing.assert_frame_equal(pd.DataFrame(result["rows"]), rows)
     assert column(result, "days") == [FORECASTS] * 6
-    assert not result["warnings"] and not result["in_sample"]
+    assert (result["in_sample"], result["ranked_by"]) == (False, "pinball")
     assert (_backtest.CLASSICAL, _backtest.NETWORKS) == (catalogue.CLASSICAL, catalogue.NETWORKS)
 
 
@@ -51,7 +51,7 @@ def test_percent_basis_points_and_fractions_agree(run):
     assert percent["model"].nunique() == 8
     for factor in (100, 0.01):
         other = pd.DataFrame(run((factor * YIELDS).round(6), "--models classical")["rows"])
-        other[["mean_var", "crps", "pinball"]] /= factor
+        other[["mean_var", "mean_shortfall", "crps", "pinball"]] /= factor
         pd.testing.assert_frame_equal(other, percent, rtol=1e-6)
 
 
@@ -111,6 +111,37 @@ def test_repeated_weekends_and_weekly_dates_get_a_warning(run):
     assert "weekly" in run(datasets.treasury()["2y"].resample("W").last())["warnings"][0]
 
 
+def test_a_sticky_yield_is_not_taken_for_weekends(run):
+    assert run(datasets.treasury().loc["2010":"2015", ["3m"]])["warnings"] == []
+
+
+def test_given_profits_are_the_changes_and_are_noticed_otherwise(run):
+    values = YIELDS[["10y"]]
+    profits = values.diff().iloc[1:].round(2)
+    given = run(profits, "--models phs,fhs --returns given")
+    expected = pd.DataFrame(run(values, "--models phs,fhs")["rows"])
+    pd.testing.assert_frame_equal(pd.DataFrame(given["rows"]), expected)
+    assert given["warnings"] == []
+    assert "use --returns given" in run(profits)["warnings"][0]
+
+
+def test_a_series_that_outweighs_the_others_is_named(run):
+    calm = datasets.treasury().loc["2021":"2022", ["3m", "10y"]]
+    assert "'3m' carries" in run(calm, "--models phs,fhs")["warnings"][0]
+
+
+def test_with_hardly_a_breach_expected_the_ranking_is_by_crps(run, roughtail):
+    assert run(YIELDS[:300], "--models phs,fhs")["ranked_by"] == "crps"
+    assert "best forecasts by CRPS" in roughtail("backtest history.csv --models phs,fhs")[1]
+
+
+@pytest.mark.parametrize("flag", ["--in-sample", "--refit-every 5", "--maturities 1,2,3"])
+def test_a_flag_that_no_model_uses_gets_a_warning(run, flag):
+    result = run(YIELDS, f"--models phs {flag}")
+    assert result["warnings"][0].startswith(f"{flag.split()[0]} changes nothing")
+    assert not result["in_sample"]
+
+
 def test_a_constant_series_is_left_out_or_refused(run):
     result = run(YIELDS.assign(peg=7.8))
     assert result["rows"] == run(YIELDS)["rows"]
@@ -145,7 +176,8 @@ def test_failed_fits_are_counted(run):
     pegged.iloc[:260, 0] = 0.0
     result = run(pegged, "--models fhs,garch-ret")
     assert result["failed_fits"] == {"fhs": 0, "garch-ret": 9}
-    assert "garch-ret: 9 daily fits failed" in result["warnings"][0]
+    assert "garch-ret: 9 daily fits failed" in result["warnings"][1]
+    assert "'3m' stands still for 259 days" in result["warnings"][0]
 
 
 def test_one_models_failure_loses_no_others_results(run, monkeypatch):

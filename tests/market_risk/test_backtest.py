@@ -92,8 +92,8 @@ def test_the_true_model_wins_and_passes_and_wrong_ones_do_not():
     for score in ("crps", "energy", "pinball"):
         assert result.ranking(score).query("included").index.tolist() == ["true"]
     rows = result.rows().set_index("model")
-    assert (rows.loc["true", ["kupiec", "christoffersen", "shortfall"]] > 0.01).all(axis=None)
-    assert (rows.loc[["narrow", "wide"], ["kupiec", "shortfall"]] < 1e-4).all(axis=None)
+    assert (rows.loc["true", ["kupiec_p", "christoffersen_p", "shortfall_p"]] > 0.01).all(axis=None)
+    assert (rows.loc[["narrow", "wide"], ["kupiec_p", "shortfall_p"]] < 1e-4).all(axis=None)
     assert rows.loc["narrow", "zone"].tolist() == ["red", "red"]
     assert rows.loc["true", "severity"].tolist() == pytest.approx([1, 1], abs=0.1)
 
@@ -124,12 +124,17 @@ def test_failures_are_explained_and_cost_no_other_model():
         def sample(self, *given, **request):
             return super().sample(*given, **request)[:, :, 0]
 
+    class Unseeded(Peeks):
+        def sample(self, levels, origins, *, rng, **request):
+            return super().sample(levels, origins, **request)
+
     bad = {"crashes": Crashes(), "peeks": Peeks(), "flat": Flat(), "nan": Normal(np.nan)}
+    bad["unseeded"] = Unseeded()
     result = backtest(WALK[:400], bad | {"good": Normal()}, paths=100, rng=3)
     alone = backtest(WALK[:400], {"good": Normal()}, paths=100, rng=3)
     pd.testing.assert_frame_equal(result.rows(), alone.rows())
     reasons = ["LinAlgError: singular", "It looks ahead", "must return", "missing or infinite"]
-    for name, reason in zip(bad, reasons, strict=True):
+    for name, reason in zip(bad, [*reasons, "The same rng"], strict=True):
         assert reason in result.failures[name]
         assert f"{name} failed" in result.summary()
     with pytest.raises(InputError, match=r"No model could be tested\. crashes"):
@@ -137,8 +142,28 @@ def test_failures_are_explained_and_cost_no_other_model():
 
 
 @pytest.mark.parametrize(
-    ("levels", "message"), [(YIELDS[:260], "takes 272"), (YIELDS[::-1], "do not rise")]
+    ("levels", "message"),
+    [
+        (YIELDS[:260], "takes 272"),
+        (YIELDS[::-1], "do not rise"),
+        (YIELDS.assign(peg=1), "peg never"),
+    ],
 )
-def test_a_short_or_reversed_history_is_refused(levels, message):
+def test_a_short_reversed_or_constant_history_is_refused(levels, message):
     with pytest.raises(InputError, match=message):
         backtest(levels, {"phs": model("phs")})
+
+
+def test_a_model_may_be_a_name_or_have_only_a_sampler():
+    class Sampler:
+        size, sample = 1.0, Normal.sample
+
+    def rows(plain, normal, **options):
+        return backtest(WALK[:300], {"a": plain, "b": normal}, paths=50, rng=0, **options).rows()
+
+    expected = rows(model("phs"), Normal())
+    pd.testing.assert_frame_equal(rows("phs", Sampler()), expected)
+    pd.testing.assert_frame_equal(rows("phs", Sampler(), in_sample=True), expected)
+    for wrong, message in [(Normal, r"an instance: Normal\(\)"), (3, "needs a method `sample`")]:
+        with pytest.raises(InputError, match=message):
+            rows("phs", wrong)

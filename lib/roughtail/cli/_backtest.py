@@ -25,7 +25,7 @@ def add_parser(commands: Any) -> None:
     )
     parser.set_defaults(run=_run)
     add = parser.add_argument
-    add("file", metavar="FILE", help="daily prices, yields or portfolio values, with dates")
+    add("file", metavar="FILE", help="daily prices, yields, values or profits, with dates")
     add(
         "--models",
         type=_models,
@@ -36,10 +36,10 @@ def add_parser(commands: Any) -> None:
     )
     add(
         "--returns",
-        choices=["absolute", "log"],
+        choices=["absolute", "log", "given"],
         default="absolute",
-        help="differences, as for yields, or those of the logarithm, as for prices "
-        "(default: %(default)s)",
+        help="differences, as for yields; those of the logarithm, as for prices; or given, if the "
+        "file holds daily profits or returns (default: %(default)s)",
     )
     add(
         "--level",

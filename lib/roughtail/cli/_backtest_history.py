@@ -15,7 +15,6 @@ from roughtail.io._words import counted, key, listed, quote
 MOST_SERIES, MOST_DAYS = 50, 100_000
 # A column that lacks more than this share of the dates would take them from all the others.
 _SPARSE = 0.1
-_STALE = 0.2
 _LONGEST_CLOSURE = 7  # calendar days, as in September 2001
 _TENOR = re.compile(r"(\d+(?:[.,]\d+)?)[ _-]*(w|wk|week|m|mo|mth|month|y|yr|year|j|jahre?)s?\b")
 _PER_YEAR = {"w": 52, "m": 12, "y": 1, "j": 1}
@@ -44,17 +43,11 @@ def read_history(args: argparse.Namespace) -> History:
         levels = _complete(read.data.loc[args.start : args.end], bool(args.columns), warnings)
         if args.returns == "log":
             levels = _logarithms(levels)
-        else:
+        elif args.returns == "absolute":
             _suggest_logarithms(levels, warnings)
-        levels = _without_gaps(levels, warnings)
+        levels = _summed(levels) if args.returns == "given" else _without_gaps(levels, warnings)
     except InputError as error:
         raise InputError(f"{args.file}: {error}") from None
-    still = int((levels.diff() == 0).all(axis=1).sum())
-    if still > _STALE * len(levels):
-        warnings.append(
-            f"Nothing moves on {still:,} of {len(levels):,} days. If weekends or holidays repeat "
-            "the day before, remove those rows: they count as days without risk."
-        )
     return History(levels, notes, warnings)
 
 
@@ -151,6 +144,12 @@ def _logarithms(levels: pd.DataFrame) -> pd.DataFrame:
             "--returns absolute, or leave that day out with --start or --end."
         )
     return np.log(levels)
+
+
+def _summed(changes: pd.DataFrame) -> pd.DataFrame:
+    """The running total, from zero on the working day before the first."""
+    days = changes.index.insert(0, changes.index[0] - pd.offsets.BDay())
+    return changes.reindex(days, fill_value=0.0).cumsum()
 
 
 def _suggest_logarithms(levels: pd.DataFrame, warnings: list[str]) -> None:

@@ -16,7 +16,7 @@ _MOST_PLOTS = 18
 
 def report(findings: Findings) -> str:
     args, result = findings.args, findings.result
-    ranked = list(findings.rankings["pinball"].index)
+    ranked = list(findings.rankings[findings.ranked_by].index)
     page = Page("Does the value at risk hold?")
     page.paragraph(f"{findings.title}.")
     page.verdict(findings.reading, alarm=findings.rejections(ranked[0]).any())
@@ -33,7 +33,7 @@ def report(findings: Findings) -> str:
     page.heading("Day by day")
     shown = ranked[: max(_MOST_PLOTS // len(result.series), 1)]
     if shown != ranked:
-        page.paragraph(f"Drawn for the best by pinball loss: {', '.join(shown)}.")
+        page.paragraph(f"Drawn for the best models: {', '.join(shown)}.")
     for series in result.series:
         for model in shown:
             caption = f"{series}, {model}: losses and their value at risk."

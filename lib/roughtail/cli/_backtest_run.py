@@ -8,6 +8,7 @@ from typing import Any
 import pandas as pd
 
 from roughtail._optional import require
+from roughtail.cli import _backtest_doubts as doubts
 from roughtail.cli._backtest_history import History, maturities, read_history
 from roughtail.cli._output import deliver, with_warnings, wrapped
 from roughtail.errors import InputError
@@ -25,7 +26,7 @@ from roughtail.market_risk.coverage import BASEL_DAYS
 from roughtail.market_risk.protocol import Model
 
 CONFIDENCE, SIGNIFICANCE = 0.9, 0.05
-TESTS = {"kupiec": "Kupiec", "christoffersen": "Christoffersen", "shortfall": "Shortfall"}
+TESTS = {"kupiec_p": "Kupiec", "christoffersen_p": "Christoffersen", "shortfall_p": "Shortfall"}
 _SCORE_NAMES = {"pinball": "Pinball", "crps": "CRPS", "energy": "Energy"}
 _YEAR = 251
 
@@ -42,11 +43,19 @@ class Findings:
     warnings: list[str]
 
     @property
+    def in_sample(self) -> bool:
+        return self.args.in_sample and any(n in catalogue.NETWORKS for n in self.result.forecasts)
+
+    @property
+    def ranked_by(self) -> str:
+        return "crps" if doubts.too_few_breaches(self.result) else "pinball"
+
+    @property
     def title(self) -> str:
         args, days = self.args, self.result.days
         return (
             f"{100 * args.level:g}% {args.horizon}-day VaR of a {args.loss}, "
-            f"{'in' if args.in_sample else 'out of'} sample: {len(days):,} forecasts from "
+            f"{'in' if self.in_sample else 'out of'} sample: {len(days):,} forecasts from "
             f"{days[0]:%Y-%m-%d} to {days[-1]:%Y-%m-%d}"
         )
 
@@ -73,7 +82,7 @@ class Findings:
 
     @property
     def reading(self) -> str:
-        ranking, series = self.rankings["pinball"], len(self.result.series)
+        ranking, series = self.rankings[self.ranked_by], len(self.result.series)
         best, *rivals = ranking.index[ranking["included"]]
         failed = [
             f"{TESTS[test]} ({count} of {series} series)" if series > 1 else TESTS[test]
@@ -83,10 +92,10 @@ class Findings:
         tests = f"Tests that reject it at {SIGNIFICANCE:.0%}: {', '.join(failed) or 'none'}."
         if len(ranking) == 1:
             return f"{best} is the only model tested. {tests}"
-        lead = f"though {' or '.join(rivals)} could be as good" if rivals else "by a clear margin"
-        if len(rivals) > 2:
-            lead = f"though {len(rivals)} others could be as good"
-        return f"{best} has the best value at risk by pinball loss, {lead}. {tests}"
+        others = " or ".join(rivals) if len(rivals) < 3 else f"{len(rivals)} others"
+        lead = f"though {others} could be as good" if rivals else f"at {CONFIDENCE:.0%} confidence"
+        what = "forecasts by CRPS" if self.ranked_by == "crps" else "value at risk by pinball loss"
+        return f"{best} has the best {what}, {lead}. {tests}"
 
     def coverage_table(self) -> pd.DataFrame:
         rows = self.rows.sort_values("series", key=self.result.series.get_indexer, kind="stable")
@@ -101,7 +110,7 @@ class Findings:
         return pd.DataFrame(columns)
 
     def ranking_table(self) -> pd.DataFrame:
-        table = pd.DataFrame(index=self.rankings["pinball"].index.rename("Model"))
+        table = pd.DataFrame(index=self.rankings[self.ranked_by].index.rename("Model"))
         # With one series, the energy score is the CRPS.
         for score in list(_SCORE_NAMES)[: 3 if len(self.result.series) > 1 else 2]:
             ranking = self.rankings[score]
@@ -181,34 +190,14 @@ def _analyse(args: argparse.Namespace, history: History) -> Findings:
         progress=sys.stderr.isatty(),
     )
     failures |= result.failures
-    warnings = [*history.warnings, *(f"{k} was not tested. {v}" for k, v in failures.items())]
-    warnings += _doubts(args, models, result)
+    warnings = [
+        *history.warnings,
+        *doubts.about_history(history.levels, args.returns),
+        *(f"{name} was not tested. {why}" for name, why in failures.items()),
+        *doubts.about_result(args, models, result),
+    ]
     rankings = {score: result.ranking(score, CONFIDENCE) for score in SCORES}
     return Findings(args, history, train, result, result.rows(), rankings, failures, warnings)
-
-
-def _doubts(args: argparse.Namespace, models: dict[str, Model], result: Backtest) -> list[str]:
-    doubts = []
-    for name, failed in result.failed_fits.items():
-        if failed:
-            doubts.append(
-                f"{name}: {counted(failed, 'daily fit')} failed, because a series did not move in "
-                "the window or the likelihood had no clear peak. The best estimate found was used."
-            )
-        draws = getattr(models[name], "scenarios", None)
-        if ((draws or args.paths) + 1) * (1 - args.level) < 1 - 1e-9:
-            doubts.append(
-                f"{name} has {draws or args.paths:,} scenarios, too few for this level, so its "
-                f"value at risk is the worst of them. Raise {'--window' if draws else '--paths'}."
-            )
-    if (expected := len(result.days) * (1 - args.level)) < 2:
-        doubts.append(
-            f"Only {expected:.2g} breaches are expected, so the tests can tell little. Give a "
-            "longer history, or lower --level."
-        )
-    if args.in_sample and set(result.forecasts) & set(catalogue.NETWORKS):
-        doubts.append("The networks were trained on the days tested, which flatters them.")
-    return doubts
 
 
 def _aligned(table: pd.DataFrame, numbers: list[str]) -> str:
@@ -235,13 +224,15 @@ def _as_text(findings: Findings) -> str:
 
 def _as_json(findings: Findings) -> dict[str, Any]:
     args, result = findings.args, findings.result
-    settings = ("level", "loss", "returns", "horizon", "window", "refit_every", "in_sample")
+    settings = ("level", "loss", "returns", "horizon", "window", "refit_every")
     return {
         "rows": findings.rows.to_dict("records"),
         "ranking": {
             score: table.reset_index(names="model").to_dict("records")
             for score, table in findings.rankings.items()
         },
+        "ranked_by": findings.ranked_by,
+        "in_sample": findings.in_sample,
         "failures": findings.failures,
         "failed_fits": result.failed_fits,
         "first_day": f"{result.days[0]:%Y-%m-%d}",

@@ -8,6 +8,7 @@ from roughtail.market_risk.backtesting import Backtest, backtest
 from roughtail.market_risk.catalogue import LABELS, model
 from roughtail.market_risk.confidence_set import model_confidence_set
 from roughtail.market_risk.coverage import (
+    CoverageTest,
     christoffersen,
     conditional_coverage,
     kupiec,
@@ -24,7 +25,7 @@ from roughtail.market_risk.nelson_siegel import NelsonSiegel
 from roughtail.market_risk.neural import CGANFC, CGANLSTM, CWGAN, Diffusion, SignatureCWGAN, TimeVAE
 from roughtail.market_risk.protocol import Forecaster, Model
 from roughtail.market_risk.scores import crps, energy_score, pinball_loss
-from roughtail.market_risk.time_order import walk_forward
+from roughtail.market_risk.time_order import WalkForward, walk_forward
 from roughtail.market_risk.windows import Split, split_windows
 
 __all__ = [
@@ -34,6 +35,7 @@ __all__ = [
     "LABELS",
     "Autoregressive",
     "Backtest",
+    "CoverageTest",
     "Diffusion",
     "Evaluation",
     "FilteredHistorical",
@@ -48,6 +50,7 @@ __all__ = [
     "Split",
     "TimeVAE",
     "Vasicek",
+    "WalkForward",
     "assess",
     "backtest",
     "christoffersen",

@@ -1,6 +1,7 @@
 """Checks of what a model is asked for."""
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
 from roughtail._arguments import Array, as_numbers, check_count
@@ -20,6 +21,14 @@ def as_levels(levels: ArrayLike) -> Array:
             "Fill it, or drop the day."
         )
     return np.ascontiguousarray(values)
+
+
+def check_history(history: pd.DataFrame) -> None:
+    """Refuse what would be scored without complaint, and wrongly."""
+    if isinstance(history.index, pd.DatetimeIndex) and not history.index.is_monotonic_increasing:
+        raise InputError("The dates of levels do not rise. Sort them with .sort_index().")
+    if len(history) > 1 and len(constant := history.columns[history.nunique() < 2]):
+        raise InputError(f"Series {constant[0]} never changes, so it has no risk. Leave it out.")
 
 
 def as_origins(origins: ArrayLike, days: int, lookback: int) -> NDArray[np.intp]:

@@ -15,11 +15,12 @@ from tqdm import tqdm
 
 from roughtail._arguments import Seed, check_between, check_choice, check_count
 from roughtail.errors import ConvergenceWarning, InputError
-from roughtail.market_risk._requests import as_levels
+from roughtail.market_risk import catalogue
+from roughtail.market_risk._requests import as_levels, check_history
 from roughtail.market_risk.confidence_set import model_confidence_set
 from roughtail.market_risk.forecasts import LOSSES, Forecasts, assess
-from roughtail.market_risk.protocol import Model
-from roughtail.market_risk.time_order import looks_ahead, walk_forward
+from roughtail.market_risk.protocol import Forecaster, Model
+from roughtail.market_risk.time_order import check_no_look_ahead, fitted_to, walk_forward
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -44,6 +45,8 @@ class Backtest:
         For each model that ran, how many of its daily refits failed.
     days, series : pandas.Index
         The day on which each forecast's outcome was known, and the names of the series.
+    seed : int
+        Of the bootstrap in `ranking`.
     """
 
     forecasts: dict[str, Forecasts]
@@ -54,16 +57,16 @@ class Backtest:
     level: float
     loss: str
     horizon: int
-    _seed: int
+    seed: int
 
     def rows(self) -> pd.DataFrame:
         """A row for each ``model`` and ``series``.
 
-        It counts the ``days`` tested and the ``breaches``, with their ``expected`` number and
-        their ``rate``. ``kupiec``, ``christoffersen``, ``conditional_coverage`` and ``shortfall``
-        are p-values. ``severity`` is the loss on the days of a breach, over the expected shortfall
-        on those days. ``recent_breaches`` are those of the last 250 days, which set the Basel
-        ``zone``. ``mean_var``, ``crps`` and ``pinball`` are means, in the units of the series.
+        ``days`` counts the forecasts, and ``breaches`` comes with its ``expected`` number and its
+        ``rate``. The columns that end in ``_p`` are p-values. ``severity`` is the loss on the days
+        of a breach, over the expected shortfall on those days. ``recent_breaches`` are those of
+        the last 250 days, which set the Basel ``zone``. ``mean_var``, ``mean_shortfall``, ``crps``
+        and ``pinball`` are means, in the units of the series.
         """
         tables = {k: f.coverage(self.loss).set_axis(self.series) for k, f in self.forecasts.items()}
         return pd.concat(tables, names=["model", "series"]).reset_index()
@@ -71,12 +74,12 @@ class Backtest:
     def ranking(self, score: str = "pinball", confidence: float = 0.9) -> pd.DataFrame:
         """The models from the best down by ``"crps"``, ``"energy"`` or ``"pinball"``.
 
-        Each series counts in units of its own typical change. For the columns, see
-        `model_confidence_set`.
+        Each series counts in units of its typical change before the first forecast. For the
+        columns, see `model_confidence_set`.
         """
         check_choice("score", score, SCORES)
         losses = pd.DataFrame({k: f.losses(self.loss)[score] for k, f in self.forecasts.items()})
-        return model_confidence_set(losses, confidence=confidence, rng=self._seed)
+        return model_confidence_set(losses, confidence=confidence, rng=self.seed)
 
     def daily(self, model: str, series: Hashable = None) -> pd.DataFrame:
         """Each day's ``loss``, ``var``, ``shortfall``, ``u_value`` and ``breach``.
@@ -91,7 +94,7 @@ class Backtest:
 
     def summary(self) -> str:
         """The main columns of `rows`, and any failures, as text."""
-        tests = ["kupiec", "christoffersen", "shortfall"]
+        tests = ["kupiec_p", "christoffersen_p", "shortfall_p"]
         shown = self.rows()[["model", "series", "days", "breaches", "expected", *tests, "zone"]]
         lines = [
             f"{100 * self.level:g}% value at risk of a {self.loss} over {self.horizon} "
@@ -119,7 +122,7 @@ class Backtest:
 
 def backtest(
     levels: ArrayLike | pd.DataFrame,
-    models: Mapping[str, Model],
+    models: Mapping[str, Model | Forecaster | str],
     *,
     level: float = 0.99,
     loss: str = "fall",
@@ -134,14 +137,16 @@ def backtest(
     """Fit each model to the start of a history, and forecast the rest day by day.
 
     A model that fails is listed in the result with the reason, and the others go on. So is one
-    whose first forecast moves when the later rows are changed.
+    whose first forecast moves when the later rows are changed, or that does not draw from ``rng``.
 
     Parameters
     ----------
     levels
         Yields, values or log prices, a row for each day and a column for each series.
     models
-        By name. A model's results do not depend on the others, given ``train``.
+        By name. Each is a `Model`, a `Forecaster` or a name in `LABELS`. A model's results do
+        not depend on the others, given ``train``. A forecaster is used as it is, so do not pass
+        one that has learnt from the days to be tested.
     level
         The level of the value at risk and of the expected shortfall.
     loss : {"fall", "rise"}
@@ -164,9 +169,8 @@ def backtest(
     Examples
     --------
     >>> from roughtail.io import datasets
-    >>> from roughtail.market_risk.historical import PlainHistorical
     >>> yields = datasets.treasury().loc["2021":"2022", ["2y"]]
-    >>> backtest(yields, {"phs": PlainHistorical()}, loss="rise").rows()["zone"].item()
+    >>> backtest(yields, {"plain": "phs"}, loss="rise").rows()["zone"].item()
     'yellow'
     """
     history = as_levels(levels)
@@ -177,10 +181,10 @@ def backtest(
     check_count("paths", paths, 2)
     if not isinstance(models, Mapping) or not models:
         raise InputError("models must be a dict of one or more models, by name.")
-    if isinstance(frame.index, pd.DatetimeIndex) and not frame.index.is_monotonic_increasing:
-        raise InputError("The dates of levels do not rise. Sort them with .sort_index().")
+    check_history(frame)
+    entrants = {name: _as_model(name, model) for name, model in models.items()}
     if train is None:
-        train = max(_LEAST_TRAINING, *(getattr(m, "lookback", 0) for m in models.values()))
+        train = max(_LEAST_TRAINING, *(getattr(m, "lookback", 0) for m in entrants.values()))
     check_count("train", train)
     step = len(history) if refit_every is None else refit_every
     check_count("refit_every", step)
@@ -195,20 +199,16 @@ def backtest(
     seed = int(np.random.default_rng(rng).integers(2**63))
 
     forecasts, failures, failed_fits = {}, {}, {}
-    for name, model in tqdm(models.items(), unit="model", leave=False, disable=not progress):
+    for name, model in tqdm(entrants.items(), unit="model", leave=False, disable=not progress):
         own = np.random.default_rng([seed, zlib.crc32(str(name).encode())])
         try:
             with warnings.catch_warnings():
                 warnings.simplefilter("ignore", ConvergenceWarning)  # they are counted instead
                 if in_sample:
-                    fitted = model.fit(history.copy(), rng=own)
+                    fitted = fitted_to(model, history, own)
                 else:
                     fitted = walk_forward(model, history, cuts, rng=own)
-                if looks_ahead(fitted, history, train):
-                    raise InputError(
-                        "It looks ahead: its forecast moves with the rows after the origin. From "
-                        "origin t, use levels[: t + 1] only."
-                    )
+                check_no_look_ahead(fitted, history, train)
                 forecasts[name] = assess(
                     fitted, history, origins, level=level, horizon=horizon, paths=paths, rng=own
                 )
@@ -222,6 +222,16 @@ def backtest(
     return Backtest(
         forecasts, failures, failed_fits, days, frame.columns, level, loss, horizon, seed
     )
+
+
+def _as_model(name: str, model: Model | Forecaster | str) -> Model | Forecaster:
+    if isinstance(model, str):
+        return catalogue.model(model)
+    if isinstance(model, type):
+        raise InputError(f"Model {name!r} is a class. Give an instance: {model.__name__}().")
+    if not (hasattr(model, "fit") or hasattr(model, "sample")):
+        raise InputError(f"Model {name!r} needs a method `sample`, or a `fit` that returns one.")
+    return model
 
 
 def no_model_ran(failures: Mapping[str, str]) -> str:

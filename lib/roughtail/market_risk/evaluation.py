@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 from roughtail._arguments import Array, Seed, as_series, check_choice, check_count
 from roughtail.errors import InputError
 from roughtail.market_risk import distances, uniformity
+from roughtail.market_risk._requests import check_history
 from roughtail.market_risk.protocol import Forecaster, Model
 from roughtail.market_risk.time_order import draw
 from roughtail.market_risk.windows import Split, changes_after, split_windows
@@ -216,6 +217,7 @@ def _as_history(levels: ArrayLike) -> pd.DataFrame:
         raise InputError("levels must have a column for each series, each with a name of its own.")
     for name, column in history.items():
         as_series(f"Series {name}", column, least=2)
+    check_history(history)
     return history
 
 

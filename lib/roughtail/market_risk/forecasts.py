@@ -79,20 +79,22 @@ class Forecasts:
             days = self.daily(series, loss)
             hits = days["breach"].to_numpy()
             recent, foreseen = hits[-coverage.BASEL_DAYS :], days["shortfall"][hits].sum()
+            both = coverage.conditional_coverage(hits, self.level)
             rows.append(
                 {
                     "days": len(hits),
                     "breaches": int(hits.sum()),
                     "expected": round(len(hits) * (1 - self.level), 9),
                     "rate": hits.mean(),
-                    "kupiec": coverage.kupiec(hits, self.level).p_value,
-                    "christoffersen": coverage.christoffersen(hits).p_value,
-                    "conditional_coverage": coverage.conditional_coverage(hits, self.level).p_value,
-                    "shortfall": coverage.shortfall_test(days["u_value"], self.level).p_value,
+                    "kupiec_p": coverage.kupiec(hits, self.level).p_value,
+                    "christoffersen_p": coverage.christoffersen(hits).p_value,
+                    "conditional_coverage_p": both.p_value,
+                    "shortfall_p": coverage.shortfall_test(days["u_value"], self.level).p_value,
                     "severity": days["loss"][hits].sum() / foreseen if foreseen > 0 else np.nan,
                     "recent_breaches": int(recent.sum()),
                     "zone": coverage.traffic_light(recent, self.level),
                     "mean_var": days["var"].mean(),
+                    "mean_shortfall": days["shortfall"].mean(),
                     "crps": self.crps[:, series].mean(),
                     "pinball": pinball[series],
                 }

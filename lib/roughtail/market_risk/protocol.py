@@ -13,7 +13,7 @@ from roughtail._arguments import Array, Seed
 
 
 class Forecaster(Protocol):
-    """A fitted model."""
+    """A fitted model, or one with nothing to learn. It can stand wherever a `Model` can."""
 
     def sample(
         self, levels: Array, origins: NDArray[np.intp], *, steps: int, paths: int, rng: Seed = None
@@ -21,6 +21,7 @@ class Forecaster(Protocol):
         """Daily changes after each origin, shaped (origins, paths, steps, series).
 
         The forecast from origin ``t`` may depend on ``levels[: t + 1]`` and on nothing later.
+        All its random numbers must come from ``rng``.
         """
         ...
 

@@ -52,17 +52,22 @@ class WalkForward:
 
 
 def walk_forward(
-    model: Model, levels: Array, cuts: Sequence[int], *, rng: Seed = None
+    model: Model | Forecaster, levels: Array, cuts: Sequence[int], *, rng: Seed = None
 ) -> WalkForward:
     """Fit ``model`` to the rows up to each of ``cuts``. It is never shown the later ones."""
     levels, generator = as_levels(levels), np.random.default_rng(rng)
-    rows = np.unique(as_origins(cuts, len(levels), model.lookback)).tolist()
+    rows = np.unique(as_origins(cuts, len(levels), getattr(model, "lookback", 0))).tolist()
     fits: dict[int, Forecaster] = {}
     for cut in rows:
-        fits[cut] = model.fit(levels[: cut + 1].copy(), rng=generator)
+        fits[cut] = fitted_to(model, levels[: cut + 1], generator)
         if getattr(fits[cut], "rolling", False):  # it refits itself, so one serves every origin
             break
     return WalkForward(tuple(fits), tuple(fits.values()))
+
+
+def fitted_to(model: Model | Forecaster, levels: Array, rng: np.random.Generator) -> Forecaster:
+    """The model's fit to a copy of ``levels``, or the model itself if it has nothing to learn."""
+    return model.fit(levels.copy(), rng=rng) if hasattr(model, "fit") else model
 
 
 def draw(
@@ -91,11 +96,8 @@ def draw(
     return changes
 
 
-def looks_ahead(forecaster: Forecaster, levels: Array, origin: int) -> bool:
-    """Whether the forecast from ``origin`` moves when the later rows are changed.
-
-    A forecaster that does not repeat its draws for the same seed cannot be told, and passes.
-    """
+def check_no_look_ahead(forecaster: Forecaster, levels: Array, origin: int) -> None:
+    """Refuse a forecaster whose forecast from ``origin`` moves when the later rows are changed."""
     other = levels.copy()
     shocks = np.random.default_rng(0).standard_normal(other[origin + 1 :].shape)
     other[origin + 1 :] *= np.exp(shocks / 10)  # which keeps a positive series positive
@@ -104,4 +106,14 @@ def looks_ahead(forecaster: Forecaster, levels: Array, origin: int) -> bool:
         draw(forecaster, history, np.array([origin]), 1, paths, np.random.default_rng(0))
         for history in (other, levels, levels)
     )
-    return np.array_equal(first, again) and np.abs(changed - first).max() > 1e-6 * abs(first).max()
+    rounding = 1e-6 * abs(first).max()
+    if np.abs(again - first).max() > rounding:
+        raise InputError(
+            "The same rng gives it other draws, so it cannot be checked for looking ahead. In "
+            "`sample`, take every random number from np.random.default_rng(rng)."
+        )
+    if np.abs(changed - first).max() > rounding:
+        raise InputError(
+            "It looks ahead: its forecast moves with the rows after the origin. From origin t, "
+            "use levels[: t + 1] only."
+        )

@@ -77,7 +77,8 @@ def contest(
 def _coverage(daily: Forecasts) -> pd.DataFrame:
     tables = []
     for loss in LOSSES:
-        table = daily.coverage(loss)[["rate", "kupiec", "christoffersen", "shortfall"]]
+        table = daily.coverage(loss)[["rate", "kupiec_p", "christoffersen_p", "shortfall_p"]]
+        table.columns = table.columns.str.removesuffix("_p")
         zones = pd.DataFrame(0, table.index, ["green", "yellow", "red"])
         for series in table.index:
             breaches = daily.daily(series, loss)["breach"].to_numpy()
