@@ -69,7 +69,7 @@ def contest(
     parts = {
         "month": scores.groupby(np.arange(len(origins)) // MONTH).mean().reset_index(names="month"),
         "coverage": _coverage(daily).assign(failed_fits=fitted.failed_fits),
-        "signature": _signatures(rng, fitted, levels, ten.origins, draws),
+        "signature": signatures(rng, fitted, levels, ten.origins, draws),
     }
     return pd.concat(parts, names=["part"]).reset_index("part").reset_index(drop=True)
 
@@ -88,16 +88,21 @@ def _coverage(daily: Forecasts) -> pd.DataFrame:
     return pd.concat(tables)
 
 
-def _signatures(
+def signatures(
     rng: np.random.Generator,
     fitted: Forecaster,
     levels: Array,
     origins: NDArray[np.intp],
     draws: int,
+    reverse: bool = False,
 ) -> pd.DataFrame:
-    """Ten-day paths from the same origins: all series to order 2, and two of them to order 4."""
+    """Ten-day paths from the same origins: all series to order 2, and two of them to order 4.
+
+    ``reverse`` plays each generated path from its last day to its first.
+    """
     series = levels.shape[1]
     made = fitted.sample(levels, origins, steps=_TEN, paths=_PATHS_PER_ORIGIN, rng=rng)
+    made = made[:, :, ::-1] if reverse else made
     samples = changes_after(levels, origins, _TEN), made.reshape(-1, _TEN, series)
     history, scenarios = map(accumulate, samples)
     rows = []

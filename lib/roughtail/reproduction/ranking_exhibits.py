@@ -53,6 +53,11 @@ def agreement(ours: pd.Series, table: int, column: str = "composite") -> float:
     return round(float(ours.round(9).corr(printed(table)[column], method="spearman")), 9)
 
 
+def lower_agreement(ours: pd.Series, table: int, column: str = "composite") -> float:
+    """The same without the table's first two, which alone would let most orders of seven pass."""
+    return agreement(ours.drop(printed(table)[column].nsmallest(2).index), table, column)
+
+
 def average(values: pd.Series) -> Estimate:
     """The mean of independent runs, where the paper too reports a mean of as many."""
     mean = Estimate.mean(values)
