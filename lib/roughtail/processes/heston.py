@@ -189,10 +189,10 @@ class RoughHeston(_SquareRootVariance):
         prices = np.zeros((steps + 1, paths))
         variances = np.full((steps + 1, paths), float(self.variance))
         integrals = np.zeros((steps, 2, paths), np.float32)
-        factors = exponential_factors(self.hurst, step, horizon)
+        weights, rates = exponential_factors(self.hurst, step, horizon)
         generator, numbers = np.random.default_rng(rng), tuple(map(float, model))
-        filled = prices, variances, integrals
-        schemes.simulate(generator, scheme != "ma-wu", numbers, step, substeps, *factors, *filled)
+        implicit, filled = scheme == "inverse-gaussian", (prices, variances, integrals)
+        schemes.simulate(generator, implicit, numbers, step, substeps, weights, rates, *filled)
         prices += math.log(self.spot) + self.drift * np.linspace(0, horizon, steps + 1)[:, None]
         return HestonPaths(np.exp(prices, out=prices).T, variances.T, integrals.T)
 
