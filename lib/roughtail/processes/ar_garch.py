@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import signal
+import scipy
 
 from roughtail._arguments import Array, Seed, check_between
 from roughtail.processes._correlated import check_lengths, correlated_normals
@@ -78,9 +78,9 @@ class AutoregressiveGARCH:
         changes = np.diff(levels, axis=0, prepend=levels[:1])
         variances = np.empty_like(changes)
         for i, (phi, omega, alpha, beta) in enumerate(self._parameters.T):
-            news = omega + alpha * signal.lfilter([1, -phi], [1], changes[:, i]) ** 2
+            news = omega + alpha * scipy.signal.lfilter([1, -phi], [1], changes[:, i]) ** 2
             news[0] = self.variance[i]
-            variances[:, i] = signal.lfilter([1], [1, -beta], news)
+            variances[:, i] = scipy.signal.lfilter([1], [1, -beta], news)
         return np.stack([changes, variances], axis=1)
 
     def changes(self, states: Array, paths: int, steps: int, *, rng: Seed = None) -> Array:
