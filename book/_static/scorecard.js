@@ -46,7 +46,7 @@ document.addEventListener("DOMContentLoaded", () => {
       }
       section.hidden = rows.every((row) => row.hidden);
     }
-    form.querySelector("output").value = `${shown} of ${total} checks`;
+    form.querySelector("output").value = `${shown} of ${total} rows`;
   }
 
   const asked = new URLSearchParams(location.search);

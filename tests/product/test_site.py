@@ -21,7 +21,7 @@ SITE = Path(os.environ.get("ROUGHTAIL_SITE", ROOT / "_build" / "check" / "html")
 FILES = re.findall(r"(?:file|root): (\S+)", (ROOT / "_toc.yml").read_text(encoding="utf-8"))
 PAGES = [f"{name.removesuffix('.ipynb')}.html" for name in FILES]
 ROWS = pd.read_csv(ROOT / "data" / "scorecard.csv", dtype=str, keep_default_na=False)
-DESKTOP, PHONE = {"width": 1440, "height": 900}, {"width": 375, "height": 740}
+DESKTOP, PHONE = {"width": 1300, "height": 900}, {"width": 375, "height": 740}
 
 FAULTS = r"""() => {
     const all = (selector) => [...document.querySelectorAll(`article ${selector}`)];
@@ -30,6 +30,8 @@ FAULTS = r"""() => {
     return [
         ...all(".math").filter((math) => !math.querySelector("mjx-container")),
         ...all("mjx-merror, mjx-mtext[style*=red]"),
+        ...all("span.math mjx-math").filter((math) =>
+            math.offsetWidth > math.closest(".math").offsetWidth + 2),
         ...all("img").filter((image) => !image.naturalWidth || image.alt.includes("_images/")),
     ].map((part) => part.outerHTML.slice(0, 200))
         .concat(prose.textContent.match(/\\[a-z]{3,}|\{(glue|cite|term)\b|\]\(#/g) ?? []);
@@ -142,6 +144,35 @@ def test_the_front_page_shows_every_exhibit_and_reading_path_on_one_screen(visit
     assert box["y"] + box["height"] <= DESKTOP["height"]
     visit.page.locator("a.tile[title^='Figure 3:']").first.click()
     visit.page.wait_for_url("**/roughness.html#milliman-figure-3")
+
+
+@pytest.mark.parametrize("page", ["scorecard", "validation/inflation", "market-risk/curves"])
+def test_a_desktop_shows_each_table_of_checks_whole_with_room_for_the_wording(visit, page):
+    visit.open(f"book/{page}.html")
+    measure = """tables => tables.map((table) => [
+        table.rows[0].cells[1].offsetWidth, table.offsetWidth - table.parentElement.offsetWidth
+    ])"""
+    wording, hidden = zip(*visit.page.eval_on_selector_all("table.checks", measure), strict=True)
+    assert min(wording) >= 190
+    assert max(hidden) <= 1
+
+
+def test_an_estimate_stays_on_one_line_and_code_keeps_its_spaces():
+    chapter = parsed(SITE / "book" / "validation" / "fbm.html")
+    assert re.fullmatch("[\\d.]+%\xa0±\xa0[\\d.]+%", chapter.select_one(".pasted-text").text)
+    assert not any("\xa0" in code.text for code in chapter.select("pre, code, .math"))
+
+
+def test_an_exercises_folded_cell_says_what_it_holds():
+    folded = parsed(SITE / "book" / "validation" / "fbm.html").select("details.hide")[-1]
+    assert folded.select_one("summary .collapsed").text == "Show the code and its result"
+
+
+def test_the_bibliography_runs_in_the_order_of_its_first_words():
+    entries = parsed(SITE / "book" / "reference" / "bibliography.html").select(".citation > p")
+    names = [re.split("[,.]", entry.text)[0].lower() for entry in entries]
+    assert names == sorted(names)
+    assert {"fleck", "milliman"} <= set(names)
 
 
 def test_the_scorecard_filters(visit):

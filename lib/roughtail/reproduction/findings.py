@@ -29,7 +29,7 @@ class Findings:
         def place(exhibit: str) -> tuple[Any, ...]:
             kind, _, rest = exhibit.partition(" ")
             parts = [part.zfill(3) for part in re.findall(r"\w+", rest)]
-            return kind not in ("Figure", "Table"), kind, parts
+            return kind not in ("Figure", "Table"), kind.removesuffix("s"), parts
 
         own = [row for row in self.rows if row.work == work]
         names = sorted({row.exhibit for row in own}, key=place)

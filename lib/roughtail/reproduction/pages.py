@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from docutils import nodes
+from pybtex.plugin import register_plugin
 from sphinx.application import Sphinx
 from sphinx.util.docutils import SphinxDirective
 
@@ -64,9 +65,12 @@ def _label_exhibits(app: Sphinx, page: str, source: list[str]) -> None:
 def setup(app: Sphinx) -> dict[str, bool]:
     for name in (*_WRITERS, "scorecard-picture"):
         app.add_directive(name, _Generated)
+    register_plugin("pybtex.style.formatting", "by-surname", site.BySurname)
     app.connect("config-inited", site.configure)
     app.connect("source-read", _label_exhibits)
     app.connect("doctree-read", site.mark_tables)
+    app.connect("doctree-read", site.name_folded_results)
+    app.connect("doctree-resolved", site.keep_together)
     app.connect("missing-reference", picture.resolve_tile)
     app.connect("html-page-context", site.redirect_colab, priority=900)  # after the theme's own
     app.connect("html-page-context", site.drop_thebe, priority=900)

@@ -7,6 +7,7 @@ from typing import Any
 
 import nbformat
 from docutils import nodes
+from pybtex.style.formatting import plain
 from sphinx.application import Sphinx
 from sphinx.config import Config
 from sphinx.errors import ConfigError
@@ -19,6 +20,17 @@ REPOSITORY = "ROUGHTAIL_REPOSITORY"
 #: Where the workflow publishes the site, and so where Colab finds the notebooks for download.
 _PAGES_BRANCH = "gh-pages"
 _NUMBER = re.compile(r"[−+]?\d[\d.,%e−]* (± \S+|\(\S+\)|m?s|[MG]B|min)")
+_UNBROKEN = re.compile(r"[\d%] ± \d|\b\w [=<>≤≥≠] \S|\b(Figure|Table|order) \d")
+
+
+class BySurname(plain.Style):
+    """The bibliography's style. Entries open with the surname by which they are sorted."""
+
+    def __init__(self) -> None:
+        super().__init__(name_style="lastfirst", abbreviate_names=True)
+        key = self.sorting_style.sorting_key
+        # An institution's name is in braces, which would sort after every letter.
+        self.sort = lambda entries: sorted(entries, key=lambda e: [k.lstrip("{") for k in key(e)])
 
 
 def configure(app: Sphinx, config: Config) -> None:
@@ -50,6 +62,23 @@ def mark_tables(app: Sphinx, doctree: nodes.document) -> None:
         for cell in table.findall(nodes.entry):
             if _NUMBER.fullmatch(cell.astext()):
                 cell["classes"].append("number")
+
+
+def name_folded_results(app: Sphinx, doctree: nodes.document) -> None:
+    """A cell that is folded whole holds an exercise's result, which MyST-NB calls "content"."""
+    for cell in doctree.findall(nodes.container):
+        if cell.get("hide_mode") == "all":
+            for prompt in ("prompt_show", "prompt_hide"):
+                cell[prompt] = cell[prompt].replace("{type}", "code and its result")
+
+
+def keep_together(app: Sphinx, doctree: nodes.document, page: str) -> None:
+    """Let no line of prose break inside "0.5 ± 0.1", "m = 30" or "order 3"."""
+    for text in list(doctree.findall(nodes.Text)):
+        if isinstance(text.parent, nodes.paragraph | nodes.caption | nodes.inline):
+            joined = _UNBROKEN.sub(lambda match: match[0].replace(" ", "\u00a0"), text)
+            if joined != text:
+                text.parent.replace(text, nodes.Text(joined))
 
 
 def redirect_colab(app: Sphinx, page: str, template: str, context: dict[str, Any], _: Any) -> None:
