@@ -60,7 +60,8 @@ class Check:
             noise = width * math.hypot(ours.std_error, ours.spread)
             exact = self.kind == "deterministic"
             tolerance = max(rounding, abs(float(printed)) / 100) if exact else rounding + noise
-            holds, rule = abs(ours.value - float(printed)) <= tolerance, f"± {tolerance:.2g}"
+            holds = abs(ours.value - float(printed)) <= tolerance
+            rule = f"± {float(f'{tolerance:.2g}'):g}"  # 110, and not 1.1e+02
         passed = "reproduced" if self.inputs == "original" else "consistent"
         return passed if holds else "differs", rule
 
