@@ -60,7 +60,7 @@ class LongRun:
     size: Parameters
     canary: Parameters
     seed: int = 0
-    folder: Path = field(default=DATA / "results", repr=False)
+    folder: Path = field(default_factory=lambda: DATA / "results", repr=False)
 
     def results(self) -> pd.DataFrame:
         """The stored results, once the canary has shown that they are still current."""
