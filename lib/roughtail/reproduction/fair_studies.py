@@ -69,7 +69,7 @@ def contest(
     parts = {
         "month": scores.groupby(np.arange(len(origins)) // MONTH).mean().reset_index(names="month"),
         "coverage": _coverage(daily).assign(failed_fits=fitted.failed_fits),
-        "signature": _signatures(rng, fitted, levels, ten.origins, draws),
+        "signature": signatures(rng, fitted, levels, ten.origins, draws),
     }
     return pd.concat(parts, names=["part"]).reset_index("part").reset_index(drop=True)
 
@@ -77,7 +77,8 @@ def contest(
 def _coverage(daily: Forecasts) -> pd.DataFrame:
     tables = []
     for loss in LOSSES:
-        table = daily.coverage(loss)[["rate", "kupiec", "christoffersen", "shortfall"]]
+        table = daily.coverage(loss)[["rate", "kupiec_p", "christoffersen_p", "shortfall_p"]]
+        table.columns = table.columns.str.removesuffix("_p")
         zones = pd.DataFrame(0, table.index, ["green", "yellow", "red"])
         for series in table.index:
             breaches = daily.daily(series, loss)["breach"].to_numpy()
@@ -87,16 +88,21 @@ def _coverage(daily: Forecasts) -> pd.DataFrame:
     return pd.concat(tables)
 
 
-def _signatures(
+def signatures(
     rng: np.random.Generator,
     fitted: Forecaster,
     levels: Array,
     origins: NDArray[np.intp],
     draws: int,
+    reverse: bool = False,
 ) -> pd.DataFrame:
-    """Ten-day paths from the same origins: all series to order 2, and two of them to order 4."""
+    """Ten-day paths from the same origins: all series to order 2, and two of them to order 4.
+
+    ``reverse`` plays each generated path from its last day to its first.
+    """
     series = levels.shape[1]
     made = fitted.sample(levels, origins, steps=_TEN, paths=_PATHS_PER_ORIGIN, rng=rng)
+    made = made[:, :, ::-1] if reverse else made
     samples = changes_after(levels, origins, _TEN), made.reshape(-1, _TEN, series)
     history, scenarios = map(accumulate, samples)
     rows = []
