@@ -1,5 +1,7 @@
 """Every command that reads a file, on every form of it: the result is that of the clean file."""
 
+import subprocess
+import sys
 from datetime import date
 from pathlib import Path
 
@@ -190,3 +192,25 @@ def test_running_out_of_memory_is_one_message(run, roughtail, monkeypatch):
     Dialect("xlsx").write(Path("in"), table)
     monkeypatch.setattr("openpyxl.load_workbook", exhausted)
     assert "out of memory. Lower --refits" in roughtail.refusal(command)
+
+
+# The cap is set after the imports, whose size differs between machines.
+CAPPED = """
+import resource, sys
+import roughtail.cli._reserve_run
+from roughtail.cli import main
+with open("/proc/self/statm") as sizes:
+    cap = int(sizes.read().split()[0]) * resource.getpagesize() + 2**24
+resource.setrlimit(resource.RLIMIT_AS, (cap, cap))
+sys.exit(main(["reserve", sys.argv[1]]))
+"""
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux enforces RLIMIT_AS")
+def test_a_process_that_reaches_its_memory_cap_exits_with_one_message(tmp_path):
+    path = tmp_path / "large.csv"
+    path.write_text(("1234," * 1000 + "\n") * 1500)
+    command = [sys.executable, "-c", CAPPED, str(path)]
+    done = subprocess.run(command, capture_output=True, text=True, timeout=120, check=False)
+    assert (done.returncode, done.stdout, done.stderr.count("\n")) == (2, "", 1), done.stderr
+    assert "out of memory" in done.stderr

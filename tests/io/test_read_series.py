@@ -86,7 +86,6 @@ FORMS = {
     "joined with marks": f"\ufeff{CLEAN}\ufeff{CLEAN}",
     "spaces in dates": CLEAN.replace(",", " 16:00 ").replace("Date 16:00", "Date"),
     "preliminary": CLEAN.replace(".125", ".125(P)"),
-    "accountant's zero": CLEAN.replace(",0.0", ", $ -  "),
     "lakhs": CLEAN.replace("1000000.125", '"10,00,000.125"'),
     "code fence": f"```csv\n{CLEAN}```\n",
 }

@@ -1,18 +1,26 @@
 """Where a table keeps its dates: in a column, in several, or along its header."""
 
 import re
+from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from itertools import pairwise
+from typing import TypeVar
 
 import numpy as np
+from numpy.typing import NDArray
 
 from roughtail._arguments import Array
 from roughtail.errors import InputError
 from roughtail.io import _files
 from roughtail.io._dates import MONTHS, Days, dates_from_numbers, dates_from_parts
+from roughtail.io._numbers import is_missing
 from roughtail.io._outline import is_counter
 from roughtail.io._steps import header_axis
 from roughtail.io._table import Table
 from roughtail.io._words import DATE_NAME, counted, key, listed, quote
+
+Result = TypeVar("Result")
 
 # What a price site or a statistics office means by "the" series, best first.
 USUAL_COLUMNS = [
@@ -34,6 +42,7 @@ class Dated:
     """A table with a date for each row, and its columns of values.
 
     ``elsewhere`` has the columns that follow other dates, and the column of those dates.
+    ``stacked`` is the table as it was written, if its series were then set side by side.
     """
 
     table: Table
@@ -41,6 +50,14 @@ class Dated:
     columns: list[int]
     notes: list[str]
     elsewhere: dict[int, int] = field(default_factory=dict)
+    stacked: "Dated | None" = None
+
+    def read(self, reader: Callable[["Dated"], Result]) -> Result:
+        """Read the table as written if that gives one value a date, and else side by side."""
+        if self.stacked is not None:
+            with suppress(InputError):
+                return reader(self.stacked)
+        return reader(self)
 
 
 def require_dates(table: Table, date_order: str | None) -> Dated:
@@ -98,7 +115,7 @@ def one_series_a_column(dated: Dated) -> Dated:
             notes=table.notes,
         )
         note = f"A series for each name in {quote(table.column_name(by))}."
-        return Dated(wide, days, list(range(len(pairs))), [*dated.notes, note])
+        return Dated(wide, days, list(range(len(pairs))), [*dated.notes, note], stacked=dated)
     return dated
 
 
@@ -118,43 +135,60 @@ def find_dates(table: Table, order: str | None) -> Dated | None:
         return _year_and_month(table, year, numbers)  # a year's mean has no date
     if table.date_columns:
         # A release date or the like, the same on many rows, is not the date of the value.
-        j = max(table.date_columns, key=lambda j: len(table.labels[j]))
+        j = max(table.date_columns, key=lambda j: len(table.labels[j]) - ("" in table.labels[j]))
         days, notes = table.dates(j, order)
         if len(table.date_columns) > 1:
             notes.append(f"Dates are from {quote(table.column_name(j))}.")
         found = days, [j], notes
-    elif (found := dates_in_numbers(table, numbers)) is None and year is not None:
+    elif (found := dates_in_numbers(table, numbers, year is None)) is None and year is not None:
         return _year_and_month(table, year, numbers)
     if found is None:
         return None
     days, used, notes = found
     dated = _dated(table, days, [j for j in numbers if j not in used and j != year], notes)
-    return replace(dated, elsewhere=_elsewhere(table, dated.columns, used[0], order))
+    return replace(dated, elsewhere=_elsewhere(dated, used[0], order))
 
 
-def _elsewhere(table: Table, columns: list[int], used: int, order: str | None) -> dict[int, int]:
+def _elsewhere(dated: Dated, used: int, order: str | None) -> dict[int, int]:
     """In Date, A, Date, B, each series has dates of its own, which may not be the same."""
+    table = dated.table
     names = {j: re.sub(r" ?\d+$", "", key(table.header[j])) for j in table.date_columns}
     twins = [j for j in names if used in names and names[j] == names[used]]
-    if len(twins) < 2:
-        return {}
-    days = {j: table.dates(j, order)[0] for j in twins}
-    own = {j: max((twin for twin in twins if twin < j), default=used) for j in columns}
-    return {j: twin for j, twin in own.items() if (days[twin] != days[used]).any()}
+    found: dict[int, int] = {}
+    run: list[int] = []  # dates with no value between, such as a period's start and end
+    for twin, end in pairwise([*twins, len(table.header)]):
+        run.append(twin)
+        if own := [j for j in dated.columns if twin < j < end]:
+            if used not in run:
+                values = table.values[_other_days(dated, twin, order)]
+                found |= {j: twin for j in own if not np.isnan(values[:, j]).all()}
+            run = []
+    return found
 
 
-def dates_in_numbers(table: Table, among: list[int]) -> tuple[Days, list[int], list[str]] | None:
+def _other_days(dated: Dated, j: int, order: str | None) -> NDArray[np.bool_]:
+    """The rows where column ``j`` is neither blank nor the row's date."""
+    table = dated.table
+    rows = ~np.array([is_missing(text) for text in table.labels[j]])[table.values[:, j].astype(int)]
+    with suppress(InputError):  # a fault here matters only if the series beside it is chosen
+        rows[rows.copy()] = table.keeping(rows).dates(j, order)[0] != dated.days[rows]
+    return rows
+
+
+def dates_in_numbers(
+    table: Table, among: list[int], last_resort: bool = True
+) -> tuple[Days, list[int], list[str]] | None:
+    """The first column of numbers that are dates. A gap is an error if nothing else serves."""
+    named = {j: bool(DATE_NAME.fullmatch(key(table.header[j]))) for j in among}
     for j in among:
-        named = bool(DATE_NAME.fullmatch(key(table.header[j])))
-        if named or (j == among[0] and len(among) > 1):
-            column = table.values[:, j]
-            if found := dates_from_numbers(column, named):
-                note = f"Dates are {found[1]}: {table.text(0, j)} is {found[0][0]}."
-                return found[0], [j], [note]
-            blank = np.isnan(column)
-            if named and blank.any() and dates_from_numbers(column[~blank], named):
-                table.check_numbers([j])
-                raise InputError(f"{table.place(int(blank.argmax()), j)} is empty. Fill it in.")
+        tried = named[j] or (j == among[0] and len(among) > 1)
+        if tried and (found := dates_from_numbers(table.values[:, j], named[j])):
+            return found[0], [j], [f"Dates are {found[1]}: {table.text(0, j)} is {found[0][0]}."]
+    for j in (j for j in among if named[j] and last_resort):
+        blank = np.isnan(table.values[:, j])
+        if blank.any() and dates_from_numbers(table.values[~blank, j], named=True):
+            table.check_numbers([j])
+            raise InputError(f"{table.place(int(blank.argmax()), j)} is empty. Fill it in.")
     return None
 
 
@@ -203,8 +237,10 @@ def _years_by_months(table: Table, year: int, months: dict[int, int]) -> Dated:
 
 def _year_and_month(table: Table, year: int, numbers: list[int]) -> Dated | None:
     keys = [key(name) for name in table.header]
-    names = ("month", "monat", "period", "quarter")
+    names = ("month", "monat", "period")
     month = next((keys.index(name) for name in names if name in keys), None)
+    if month is None and "quarter" in keys and _divides_years(table, year, keys.index("quarter")):
+        month = keys.index("quarter")
     day = next((j for j in numbers if keys[j] in ("day", "tag")), None)
     used = [j for j in (year, month, day) if j is not None]
     months: Array = np.ones(len(table.lines))
@@ -230,6 +266,16 @@ def _year_and_month(table: Table, year: int, numbers: list[int]) -> Dated | None
         years, months, np.ones_like(years) if day is None else table.values[:, day]
     )
     return _dated(table, _checked(table, days), [j for j in numbers if j not in used], notes)
+
+
+def _divides_years(table: Table, year: int, j: int) -> bool:
+    """Whether column ``j`` holds quarters, and several of one year."""
+    years, quarters = table.values[:, year], table.values[:, j]
+    if j in table.labels:
+        parses = all(_month(key(text), bare=True) or key(text) == "q05" for text in table.labels[j])
+    else:
+        parses = bool(np.isin(quarters, [1, 2, 3, 4]).all())
+    return parses and len(np.unique(np.c_[years, quarters], axis=0)) > len(np.unique(years))
 
 
 def _checked(table: Table, days: Days) -> Days:

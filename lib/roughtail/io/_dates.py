@@ -84,14 +84,56 @@ def _fields(text: str) -> tuple[str, list[str]] | None:
     return ("ymd", [year, str(MONTHS[words[0]]), *(day or ["1"])]) if len(year) in (2, 4) else None
 
 
-def _years_are_days(cells: list[tuple[str, list[str]]]) -> bool:
-    """Whether 10-Mar, 11-Mar, … 01-Apr were taken for March 2010, March 2011 and so on."""
-    if any(shown == "?" or len(year) > 2 or int(year) > 31 for shown, (year, _, _) in cells):
-        return False
-    steps = np.diff([int(month) for _, (_, month, _) in cells]) % 12
-    turns = steps[steps > 0]
-    years = np.diff([int(year) for _, (year, _, _) in cells])
-    return bool(0 < 2 * len(turns) < len(steps) and set(turns) <= {1, 11} and years.all())
+def _in_order(days: Days) -> bool:
+    steps = np.diff(days).astype(int)
+    return not np.isnat(days).any() and bool((steps >= 0).all() or (steps <= 0).all())
+
+
+def _gaps(days: Days) -> NDArray[np.int_]:
+    return np.diff(np.unique(days)).astype(int)
+
+
+def _year_or_day(
+    cells: list[tuple[str, list[str]]], text: str, place: str, order: str | None
+) -> tuple[list[tuple[str, list[str]]], list[str]]:
+    """Settle 21-Mar-10 and 10-Mar. The last number is the year, unless that makes no series."""
+    if any(shown == "?" or len(fields[0]) > 2 for shown, fields in cells):
+        return cells, []
+    usual = _read(cells, "ymd")
+    gaps = _gaps(usual)
+    even = not np.isnat(usual).any() and (len(gaps) == 0 or gaps.max() <= 2 * gaps.min())
+    sound = even or _in_order(usual)
+    if len(re.findall(r"\d+", text)) == 1:
+        days = _read([("ymd", ["2000", month, day]) for _, (day, month, _) in cells], "ymd")
+        steps = np.diff(days).astype(int) % 366
+        if (
+            sound
+            or order == "ymd"
+            or np.median(np.minimum(steps, 366 - steps)) > 8
+            or np.isnat(days).any()
+        ):
+            return cells, []
+        raise InputError(
+            f"{place}: {quote(text)} has no year. Write it as YYYY-MM-DD, or pass --date-order "
+            "ymd if the number is the year."
+        )
+    turned = [(shown, fields[::-1]) for shown, fields in cells]
+    days = _read(turned, "ymd")
+    if any(len(fields[0]) != 2 for _, fields in turned) or np.isnat(days).any():
+        return cells, []
+    if order in ("dmy", "mdy") or not (_in_order(days) or (order == "ymd" and not sound)):
+        return cells, []
+    dense = frequency(np.unique(days)) in ("daily", "weekly") and _gaps(days).max() <= 31
+    if order == "ymd" or (dense and not sound):
+        return turned, ["Dates have the year first; --date-order dmy reads the day first."]
+    if sound:
+        return cells, ["Dates have the year last; --date-order ymd reads it first."] * bool(dense)
+    if np.isnat(usual).any() or len(cells) < 6:  # a few dates fall into order by chance
+        return cells, []
+    raise InputError(
+        f"{place}: the date {quote(text)} is ambiguous. Pass --date-order dmy for {usual[0]} or "
+        f"--date-order ymd for {days[0]}."
+    )
 
 
 def looks_like_date(cell: object) -> bool:
@@ -110,10 +152,9 @@ def parse_dates(
         if (fields := _fields(text)) is None:
             raise _not_a_date(place(k), text)
         cells.append(fields)
-    if _years_are_days(cells):
-        if len(re.findall(r"\d+", texts[0])) == 1:
-            raise InputError(f"{place(0)}: {quote(texts[0])} has no year. Write it as YYYY-MM-DD.")
-        cells = [(shown, [day.zfill(2), month, year]) for shown, (year, month, day) in cells]
+    notes: list[str] = []
+    if cells:
+        cells, notes = _year_or_day(cells, texts[0], place(0), order)
     unsettled = [k for k, (shown, _) in enumerate(cells) if shown == "?"]
     orders = ["dmy", "mdy"] if unsettled else ["ymd"]
     if unsettled and all(len(cells[k][1][2]) == 2 for k in unsettled):
@@ -132,7 +173,6 @@ def parse_dates(
         choices = " or ".join(f"--date-order {o} for {days[k]}" for o, days in valid.items())
         raise InputError(f"{place(k)}: the date {quote(texts[k])} is ambiguous. Pass {choices}.")
     days = valid[chosen]
-    notes = []
     if unsettled or any(len(fields[0]) == 2 for _, fields in cells):
         k = unsettled[-1] if unsettled else len(cells) - 1
         how = DATE_ORDERS[chosen] if unsettled else "short of a century"
@@ -179,7 +219,7 @@ def _plainest(readings: dict[str, Days]) -> str | None:
     if all(np.array_equal(days, readings[first]) for days in readings.values()):
         return first
     # Monthly dates read the wrong way round are twelve days of January and a gap of a year.
-    gaps = {o: np.diff(np.unique(days)).astype(int) for o, days in readings.items()}
+    gaps = {o: _gaps(days) for o, days in readings.items()}
     even = [o for o, gap in gaps.items() if len(gap) >= 12 and gap.max() <= 100]
     return even[0] if len(even) == 1 else None
 

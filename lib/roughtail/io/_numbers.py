@@ -15,7 +15,6 @@ Cell: TypeAlias = str | float
 
 DECIMALS = ("point", "comma")
 PERCENT_NOTE = "Values with a percent sign were divided by 100."
-DASHES = ("-", "–", "—")
 
 _MISSING = frozenset(
     ["", ".", "..", "...", "-", "--", "–", "—", "na", "n/a", "n.a.", "#n/a", "#n/a n/a", "<na>"]
@@ -51,8 +50,6 @@ def parse_number(cell: Cell, decimal: str) -> float | None:
     if is_missing(cell):
         return math.nan
     text = unicodedata.normalize("NFKC", cell).translate(_SIGNS).strip().lower()
-    if text in DASHES and set(cell) & set("$€£¥"):  # an accountant's zero
-        return 0.0
     if text.endswith(("(p)", "(r)", "(c)")):  # the BLS's preliminary, revised and corrected
         text = text[:-3]
     percent = "%" in text

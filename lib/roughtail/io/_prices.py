@@ -6,6 +6,7 @@ from dataclasses import replace
 import pandas as pd
 
 from roughtail.errors import InputError
+from roughtail.io._dated import Dated
 from roughtail.io._files import FilePath
 from roughtail.io._series import DatedData, frame_of, read_dated, series_of, several_columns
 from roughtail.io._words import key, listed
@@ -28,7 +29,10 @@ def read_ohlc(
     decimal: str | None = None,
 ) -> DatedData[pd.DataFrame]:
     """The four columns in that order. ``columns`` names them, with commas between."""
-    dated = read_dated(path, sheet, date_order, decimal)
+    return read_dated(path, sheet, date_order, decimal).read(lambda one: _ohlc(one, columns))
+
+
+def _ohlc(dated: Dated, columns: str | None) -> DatedData[pd.DataFrame]:
     table = dated.table
     header = [table.column_name(j) for j in dated.columns]
     if len(header) < 4:
@@ -56,10 +60,13 @@ def read_measure(
     decimal: str | None = None,
 ) -> DatedData[pd.Series]:
     """Like ``read_series``, but with no default among several columns: that would be a price."""
-    dated = read_dated(path, sheet, date_order, decimal)
-    if column is None and len(dated.columns) > 1:
-        raise several_columns(dated)
-    return series_of(dated, column)
+
+    def measure(dated: Dated) -> DatedData[pd.Series]:
+        if column is None and len(dated.columns) > 1:
+            raise several_columns(dated)
+        return series_of(replace(dated, stacked=None), column)
+
+    return read_dated(path, sheet, date_order, decimal).read(measure)
 
 
 def _find(file: str, names: list[str], role: str) -> str:

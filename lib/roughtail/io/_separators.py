@@ -105,32 +105,52 @@ def splitter(lines: list[str], separator: str) -> Split:
     if separator not in _CELLS or any("\t" in line[:2000] for line in lines[-2:]):
         return plain
     pattern = _CELLS[separator]
-    rows = [
-        [cell.span() for cell in pattern.finditer(line)]
-        for line in lines
-        if len(line) < 20_000
+    lines = [line for line in lines if len(line) < 20_000]
+    rows = {
+        k: list(pattern.finditer(line))
+        for k, line in enumerate(lines)
         if _is_plain_row(plain(line)[:20])
-    ]
-    width = max(map(len, rows), default=0)
-    spans = [
-        (min(start for start, _ in column), max(end for _, end in column))
-        for column in zip(*(row for row in rows if len(row) == width), strict=True)
-    ]
+    }
+    width = max(map(len, rows.values()), default=0)
+    full = {k: row for k, row in rows.items() if len(row) == width}
+    columns = list(zip(*full.values(), strict=True))
+    spans = [(min(c.start() for c in cells), max(c.end() for c in cells)) for cells in columns]
     if not spans or any(left[1] >= right[0] for left, right in pairwise(spans)):
         return plain
+    # An edge counts if most full rows share it, with one another or with the header.
+    above = lines[min(full) - 1] if min(full) else ""
+    header = {edge for cell in pattern.finditer(above) for edge in _edges(cell)}
+    counts = [Counter(edge for cell in cells for edge in _edges(cell)) for cells in columns]
+    shared = [
+        {edge for edge, n in count.items() if n + (edge in header) >= max(2, len(full) / 2)}
+        for count in counts
+    ]
+    usual = _gaps(full[max(full)])
 
     def aligned(line: str) -> list[str]:
         cells = plain(line)
         if len(cells) >= width or "   " not in line:
             return cells
+        matches = list(pattern.finditer(line))
+        if len(usual) == 1 and _gaps(matches) == usual and matches[0].start() < spans[0][1]:
+            return cells  # a fixed gap, which meets an edge only by chance
         placed, j = [""] * width, 0
-        for cell, found in zip(cells, pattern.finditer(line), strict=True):
+        for cell, found in zip(cells, matches, strict=True):
             while j < width and spans[j][1] <= found.start():
                 j += 1
             under = [k for k in (j, j + 1) if k < width and spans[k][0] < found.end()]
-            if under != [j] or placed[j]:
+            if under != [j] or placed[j] or not shared[j] & _edges(found):
                 return cells
             placed[j] = cell
         return placed
 
     return aligned
+
+
+def _edges(cell: re.Match[str]) -> set[tuple[str, int]]:
+    point = cell.start() + len(cell[0].partition(".")[0])
+    return {("left", cell.start()), ("right", cell.end()), ("point", point)}
+
+
+def _gaps(cells: list[re.Match[str]]) -> set[int]:
+    return {right.start() - left.end() for left, right in pairwise(cells)}

@@ -94,11 +94,13 @@ def read_frame(
     sheet, date_order, decimal : str, optional
         As in :func:`read_series`.
     """
-    dated = read_dated(path, sheet, date_order, decimal)
-    if isinstance(columns, str):
-        columns = [columns]
-    chosen = [dated.table.find(name, dated.columns) for name in columns or []]
-    return frame_of(dated, chosen or dated.columns, [])
+    names = [columns] if isinstance(columns, str) else columns or []
+
+    def frame(dated: Dated) -> DatedData[pd.DataFrame]:
+        chosen = [dated.table.find(name, dated.columns) for name in names]
+        return frame_of(dated, chosen or dated.columns, [])
+
+    return read_dated(path, sheet, date_order, decimal).read(frame)
 
 
 def read_dated(
@@ -108,6 +110,10 @@ def read_dated(
 
 
 def series_of(dated: Dated, column: str | None) -> DatedData[pd.Series]:
+    return dated.read(lambda one: _series(one, column))
+
+
+def _series(dated: Dated, column: str | None) -> DatedData[pd.Series]:
     chosen = _usual_column(dated) if column is None else dated.table.find(column, dated.columns)
     frame = frame_of(dated, [chosen], unused(dated, [chosen]) if column is None else [])
     return DatedData(frame.data.iloc[:, 0], frame.frequency, frame.notes)

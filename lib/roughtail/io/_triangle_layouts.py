@@ -7,9 +7,9 @@ from itertools import pairwise
 from roughtail.errors import InputError
 from roughtail.io._cells import Source, check_held, skipped
 from roughtail.io._files import Row
-from roughtail.io._numbers import DASHES, Cell, is_missing, looks_like_number
+from roughtail.io._numbers import Cell, is_missing, looks_like_number
 from roughtail.io._outline import is_summary
-from roughtail.io._separators import SINGLE_SPACES
+from roughtail.io._separators import SINGLE_SPACES, WIDE_SPACES
 from roughtail.io._triangle_times import (
     BLANK,
     Entry,
@@ -84,10 +84,7 @@ def _body(rows: list[Row], origin: int, amounts: list[int], notes: list[str]) ->
     usual = Counter(_shape(_cell(cells, origin)) for _, cells in rows[:3]).most_common(1)
 
     def is_data(cells: list[Cell]) -> bool:
-        own = [_cell(cells, j) for j in amounts]
-        texts = [as_text(cell) for cell in own[:2]]
-        # One dash, and then nothing, is an origin that has paid nothing yet.
-        filled = not all(map(is_missing, own)) or (texts[0] in DASHES and texts[1:] == [""])
+        filled = any(not is_missing(_cell(cells, j)) for j in amounts)
         return filled and (origin < 0 or _shape(_cell(cells, origin)) == usual[0][0])
 
     end = len(rows)
@@ -220,7 +217,7 @@ def _wide(source: Source, rows: list[Row], date_order: str | None, notes: list[s
     header = _names(source, rows, k, body) if headed else _no_names(source.name, body, notes)
     columns = _series(list(header))
     times = times_of([header[j] for j in columns], date_order)
-    if times is not None and times[0] > times[-1]:
+    if falling := times is not None and times[0] > times[-1]:
         columns.reverse()
     premium = _premium_column(header, notes)
     spare = [j for j in range(len(header)) if j not in columns and j != premium]
@@ -254,10 +251,26 @@ def _wide(source: Source, rows: list[Row], date_order: str | None, notes: list[s
         [] if premium is None else entries([premium]),
         _words(rows[: k + headed]),
     )
+    if source.separator in (*SINGLE_SPACES, WIDE_SPACES) and not falling:
+        _pull_left(sheet, notes)
     aligned = bool(body) and not any(is_missing(row[0][1]) for row in sheet.amounts)
     if aligned and is_calendar(sheet.developments) and not is_calendar(sheet.origins):
         return _transposed(sheet, notes)
     return from_calendar(source.name, sheet, date_order, notes)
+
+
+def _pull_left(sheet: Sheet, notes: list[str]) -> None:
+    """Spaces may push each row to the right, so that the latest diagonal is the last column."""
+    rows = [[entry for entry in row if entry[1] != ""] for row in sheet.amounts]
+    blanks = [len(sheet.developments) - len(row) for row in rows]
+    pushed = all(old[k:] == row for old, row, k in zip(sheet.amounts, rows, blanks, strict=True))
+    if (
+        pushed
+        and any(blanks)
+        and not (is_calendar(sheet.developments) and is_calendar(sheet.origins))
+    ):
+        sheet.amounts = [row + [BLANK] * k for row, k in zip(rows, blanks, strict=True)]
+        notes.append("The rows are pushed to the right. Each was read from its first amount.")
 
 
 def _transposed(sheet: Sheet, notes: list[str]) -> Sheet:

@@ -12,11 +12,13 @@ from roughtail._arguments import Array
 from roughtail.errors import InputError
 from roughtail.io._cells import held_cells
 from roughtail.io._files import FilePath
-from roughtail.io._numbers import DASHES, PERCENT_NOTE, decimal_mark, number_at
+from roughtail.io._numbers import PERCENT_NOTE, decimal_mark, number_at
 from roughtail.io._triangle_layouts import arrange
 from roughtail.io._triangle_times import Entry, Sheet, number_in, times_of
 from roughtail.io._words import counted, key, quote
 from roughtail.reserving import Triangle
+
+_DASH = re.compile(r"\s*[$€£¥]?\s*[-–—]\s*[$€£¥]?\s*")
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,12 +72,14 @@ def read_triangle(
     source, rows = held_cells(path, sheet, date_order, decimal, "triangle")
     name = source.name
     notes: list[str] = []
+    for _, cells in rows:  # an accountant's "$ -" is a dash like any other
+        cells[:] = ["-" if _DASH.fullmatch(str(cell)) else cell for cell in cells]
     written = arrange(source, rows, column, date_order, notes)
     if written.premiums and not premiums:
         written.premiums = []
         notes[:] = [re.sub(r"^(Premiums from .*)\.$", r"\1 are not used.", note) for note in notes]
     values, premium = _numbers(name, written, source.separator, decimal, notes)
-    zeros = _dashes_for_zeros(written, values)
+    zeros = _dashes_for_zeros(name, written, values, date_order, notes)
     if zeros.any():
         totals = cumulative
         if totals is None:
@@ -151,13 +155,44 @@ def _numbers(
     return values, np.array([premium(*pair) for pair in pairs])
 
 
-def _dashes_for_zeros(written: Sheet, values: Array) -> NDArray[np.bool_]:
-    """Accountants write zero as a dash. It is one here, unless dashes also mark the future."""
-    dashes = np.array([[str(cell).strip() in DASHES for _, cell in row] for row in written.amounts])
-    empty = np.isnan(values)
-    youngest = empty.sum(axis=1) == empty.sum(axis=1).max()
-    marks_the_future = dashes[youngest, 1:].any(axis=1).all() or not (empty & ~dashes).any()
-    return dashes & (not marks_the_future)
+def _dashes_for_zeros(
+    name: str, written: Sheet, values: Array, date_order: str | None, notes: list[str]
+) -> NDArray[np.bool_]:
+    """Accountants write zero as a dash, and others the future. The latest diagonal tells which."""
+    dashes = np.array([[cell == "-" for _, cell in row] for row in written.amounts])
+    if not dashes.any():
+        return dashes
+    counts = np.arange(1, values.shape[1] + 1)
+    lengths = (~np.isnan(values) * counts).max(axis=1)
+    order = _oldest_first(name, written.origins, np.where(dashes, 0, values), date_order)
+    if lengths[order[0]] < lengths[order[-1]]:
+        order = _oldest_first(name, written.origins, values, date_order)
+
+    def up_to_diagonal(step: int) -> NDArray[np.bool_]:
+        """Each origin has lived ``step`` developments longer than the next, at least."""
+        lead = step * np.arange(len(order))
+        reach = np.maximum.accumulate((np.maximum(lengths[order], 1) + lead)[::-1])[::-1] - lead
+        return counts <= reach[np.argsort(order), None]
+
+    steps = _steps(np.maximum(lengths, (dashes * counts).max(axis=1))[order])
+    if len(steps) < 2 or np.ptp(steps):  # the dashes do not draw a diagonal themselves
+        steps = _steps(lengths[order])
+    past = up_to_diagonal(max(int(np.median(steps)), 0) if len(steps) else 0)
+    if not (dashes & ~past).any():
+        return dashes
+    # Dashes mark the future here, so one is a zero only if a later number shows it to be past.
+    zeros = dashes & up_to_diagonal(0)
+    if doubtful := int((dashes & past & ~zeros).sum()):
+        notes.append(
+            f"Dashes mark the future, so one was read as no value in {counted(doubtful, 'cell')} "
+            "up to the latest diagonal too. If nothing was paid there, write 0."
+        )
+    return zeros
+
+
+def _steps(lengths: NDArray[np.int_]) -> NDArray[np.int_]:
+    """How much shorter each origin is than the one before, from the last of the longest."""
+    return -np.diff(lengths[np.flatnonzero(lengths == lengths.max())[-1] :])
 
 
 def _uneven_developments(labels: tuple[str, ...]) -> list[str]:
