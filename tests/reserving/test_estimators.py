@@ -157,6 +157,12 @@ def test_the_bootstrap_error_is_the_error_of_prediction():
     assert reserves.outcomes.min() >= 0
 
 
+def test_a_progress_bar_changes_no_result():
+    fit = tweedie_glm(truth(TWEEDIE).squares(np.random.default_rng(5))[0].upper(), 1.32)
+    quiet, shown = (fit.bootstrap(20, 1, progress=progress) for progress in (False, True))
+    np.testing.assert_array_equal(shown.outcomes, quiet.outcomes)
+
+
 @pytest.mark.parametrize("method", METHODS)
 @pytest.mark.parametrize(
     "triangle",

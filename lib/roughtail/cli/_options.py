@@ -53,12 +53,17 @@ def whole_number(least: int) -> Callable[[str], int]:
     return parse
 
 
+def number(text: str) -> float:
+    """A number, written as 0.01 or as 1%. NaN if it is neither."""
+    try:
+        return float(text.replace("−", "-").removesuffix("%")) / (100 if text.endswith("%") else 1)
+    except ValueError:
+        return math.nan
+
+
 def fraction(text: str) -> float:
     """A probability, written as 0.01 or as 1%."""
-    try:
-        value = float(text.removesuffix("%")) / (100 if text.endswith("%") else 1)
-    except ValueError:
-        value = math.nan
+    value = number(text)
     if not 0 < value < 1:
         cure = "a fraction, or a percentage such as 5% or 95%"
         if 1 <= value < 100 and not text.endswith("%"):

@@ -2,6 +2,7 @@
 
 import argparse
 import math
+import sys
 import warnings
 from dataclasses import dataclass
 from typing import Any
@@ -120,7 +121,7 @@ def _analyse(args: argparse.Namespace) -> Findings:
     parameters: dict[str, Any] = {"scale": model.scale.tolist()}
     if len(files) > 1 and args.method != "glm":
         parameters["shock"] = model.shock
-    reserves = fit.bootstrap(settings["refits"], args.seed)
+    reserves = fit.bootstrap(settings["refits"], args.seed, progress=sys.stderr.isatty())
     return Findings(files, settings, levels, reserves, fit.factors, fit.residuals, parameters)
 
 

@@ -1,7 +1,6 @@
 """The flags of ``roughtail va-fee``. Their defaults are Table 3 of Li and Lyu (2026)."""
 
 import argparse
-import math
 import re
 from collections.abc import Callable
 from typing import Any
@@ -119,11 +118,7 @@ def _within(interval: str) -> Callable[[str], float]:
     low, high = map(float, interval[1:-1].split(","))
 
     def parse(text: str) -> float:
-        try:
-            number = text.replace("−", "-").removesuffix("%")
-            value = float(number) / (100 if text.endswith("%") else 1)
-        except ValueError:
-            value = math.nan
+        value = _options.number(text)
         at_open_end = (value, interval[0]) == (low, "(") or (value, interval[-1]) == (high, ")")
         if at_open_end or not low <= value <= high:
             percent = high <= 2 and low < value / 100 < high and "%" not in text and value > 1

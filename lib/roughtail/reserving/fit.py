@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import TypeAlias
 
 import numpy as np
+from tqdm import tqdm
 
 from roughtail._arguments import Array, Seed, check_count
 from roughtail.errors import InputError
@@ -72,7 +73,12 @@ class Fit:
         return self._corrected(self.model, Cells.of(self.triangles))
 
     def bootstrap(
-        self, refits: int = 500, rng: Seed = None, model: BackgroundRisk | None = None
+        self,
+        refits: int = 500,
+        rng: Seed = None,
+        model: BackgroundRisk | None = None,
+        *,
+        progress: bool = False,
     ) -> Reserves:
         """Reserves with their errors and quantiles, by a parametric bootstrap.
 
@@ -86,6 +92,8 @@ class Fit:
         rng : seed or Generator
         model : BackgroundRisk, optional
             The model to draw from, in place of :meth:`corrected`.
+        progress : bool
+            Show a progress bar.
         """
         check_count("refits", refits, 2)
         generator, cells = np.random.default_rng(rng), Cells.of(self.triangles)
@@ -94,7 +102,8 @@ class Fit:
             same = np.tile(means, (2, 1))
             return Reserves(self.triangles, means, 0 * means, 0 * means, self.notes, same, same)
         truth, models, outcomes = model or self.corrected(), [], []
-        for square in truth.simulate(refits, generator):
+        squares = truth.simulate(refits, generator)
+        for square in tqdm(squares, unit="refit", leave=False, delay=1, disable=not progress):
             drawn = cells.holding(square)
             refit, converged = self._estimator(drawn, _REFIT_TOLERANCE)
             if converged:
