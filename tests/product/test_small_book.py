@@ -44,6 +44,7 @@ parts:
       - file: book/last
 """
 FRONT = "# Front\n\n```{scorecard-picture}\n```\n\n```{chapter-times}\n```\n\n```{cite-book}\n```\n"
+FRONT += "\n## The works\n\n```{cite-works}\n```\n"
 REPOSITORY = "https://github.com/OWNER/NAME"
 
 
@@ -88,6 +89,21 @@ def test_a_second_run_executes_the_edits_and_overwrites_no_source(small, built):
     for name in ("book/small.ipynb", "book/last.md"):
         assert (built / name).read_bytes() == (small / name).read_bytes()
     assert page(built, "index.html").select("td")[-1].text.endswith(" s")
+
+
+def test_the_folder_of_an_earlier_version_builds_as_it_is(small, tmp_path, capsys):
+    folder = shutil.copytree(small, tmp_path / "old")
+    (folder / ".roughtail-book").write_text(
+        "Written by `roughtail book`, which may build here again.\n"
+    )
+    (folder / "LICENSE-TEXT").unlink()  # as if this version were the first to have it
+    bibliography = folder / "book" / "references.bib"
+    bibliography.write_text(bibliography.read_text().replace("{ericson2024,", "{later,"))
+    assert main(["book", str(folder), "--no-execute"]) == 0
+    assert "keeps the text of version 0.1.0" in capsys.readouterr().out
+    assert not (folder / "LICENSE-TEXT").exists()
+    assert "a speed of 90.8" in page(folder, "small.html").text
+    assert "Ericson" not in page(folder, "index.html").text
 
 
 @pytest.mark.parametrize("mine", ["_config.yml", "notes.txt", "_build/html/index.html"])

@@ -1,10 +1,13 @@
 import json
+import shutil
 from dataclasses import replace
 
+import numpy as np
 import pandas as pd
 import pytest
 from joblib import parallel_config
 
+from roughtail.errors import InputError
 from roughtail.reproduction import LongRun, StaleResultError, long_runs
 
 
@@ -55,6 +58,31 @@ def test_a_refactoring_costs_nothing(run, monkeypatch):
     stored = recomputed(run, monkeypatch)
     refactored = replace(run, function=lambda **given: mean(**given) * (1 + 1e-9))
     pd.testing.assert_frame_equal(refactored.results(), stored)
+
+
+def test_a_whole_name_selects_no_longer_one(run, monkeypatch):
+    longer = replace(run, name="work/study-2")
+    for each in (run, longer):
+        recomputed(each, monkeypatch)
+    stored = longer.results()
+    # The canary does not see this change, so only a recomputation does.
+    changed = replace(longer, function=lambda **given: mean(**given) + (given["count"] > 3))
+    shutil.rmtree(run.folder / "checkpoints")
+    pd.testing.assert_frame_equal(recomputed(changed, monkeypatch, prefix="work/study"), stored)
+    assert not recomputed(changed, monkeypatch, prefix="work/stu").equals(stored)
+
+
+def test_a_grid_may_come_from_numpy(run, monkeypatch):
+    stored = recomputed(run, monkeypatch)
+    same = replace(run, grid=[{"scale": scale} for scale in np.arange(1, 4)])
+    pd.testing.assert_frame_equal(same.results(), stored)
+
+
+def test_a_miswritten_run_names_the_cure(run):
+    with pytest.raises(InputError, match="a dict for each cell"):
+        replace(run, grid={"scale": [1, 2]})
+    with pytest.raises(InputError, match="must return a DataFrame"):
+        replace(run, function=lambda **given: 1.0).results()
 
 
 def test_edited_results_are_refused(run, monkeypatch):

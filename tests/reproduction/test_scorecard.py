@@ -5,7 +5,7 @@ import pytest
 
 from roughtail.errors import InputError
 from roughtail.reproduction import Estimate, scorecard
-from roughtail.reproduction.published import Check
+from roughtail.reproduction.published import Check, checks
 
 
 @pytest.mark.parametrize(
@@ -37,6 +37,22 @@ def test_a_check_must_be_able_to_fail():
         Check("Table 1", "x", "claim")
     with pytest.raises(InputError, match="finite number"):
         Check("Table 1", "x", "claim", above=0).judge(Estimate(np.nan, 0))
+
+
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        ("published = 1.00", r"\[spread\] in .*smith.*in quotes"),
+        ('publishd = "1.00"', r"\[spread\] in .*publishd"),
+        ('published = "100%"', "plain decimal"),
+    ],
+)
+def test_a_miswritten_check_is_named(tmp_path, line, message):
+    (tmp_path / "works.toml").write_text("[smith]")
+    entry = f'[spread]\nexhibit = "Table 1"\nquantity = "x"\nkind = "simulated"\n{line}'
+    (tmp_path / "smith.toml").write_text(entry)
+    with pytest.raises(InputError, match=message):
+        checks("smith", tmp_path)["spread"].judge(Estimate(1, 0))
 
 
 def test_estimates_have_the_textbook_errors():

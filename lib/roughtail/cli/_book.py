@@ -7,6 +7,7 @@ import sys
 from pathlib import Path
 from typing import Any
 
+from roughtail import __version__
 from roughtail.errors import MissingPackageError
 
 _TOOLS = ("jupyter_book", "jupytext", "sphinx-mathjax-offline")
@@ -44,6 +45,10 @@ def _run(args: argparse.Namespace) -> None:
     root = Path(args.folder).resolve()
     left = f", and left the {kept} that were there" if kept else ""
     print(f"Wrote {written} files to {root}{left}.", flush=True)
+    if (edition := sources.written_by(root)) != __version__:
+        print(
+            f"It keeps the text of version {edition}. For that of {__version__}, name a new folder."
+        )
     selected = [] if args.no_execute else chapters.find(root)
     try:
         index = build.render(root, root / "_build", build.execute(selected) if selected else None)

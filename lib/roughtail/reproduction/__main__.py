@@ -5,7 +5,7 @@ import re
 import sys
 from pathlib import Path
 
-from roughtail.errors import MissingPackageError
+from roughtail.errors import InputError, MissingPackageError
 from roughtail.reproduction import build, chapters, pdf
 from roughtail.reproduction.chapters import Chapter
 from roughtail.reproduction.cluster import ClusterError
@@ -53,7 +53,7 @@ def main(arguments: list[str] | None = None) -> None:
                 raise build.BuildError("\n".join(found))
             build.render(root, root / "_build" / "check", None)
             print("The scorecard is complete and unchanged, and the book renders with no warning.")
-    except (build.BuildError, ClusterError, MissingPackageError) as error:
+    except (build.BuildError, ClusterError, InputError, MissingPackageError) as error:
         sys.exit(str(error))
     except KeyboardInterrupt:
         kept = " Finished cells are kept: run the same command to go on."

@@ -12,7 +12,7 @@ import nbformat
 from nbclient import NotebookClient
 from nbformat import NotebookNode
 
-from roughtail.errors import DataUnavailableError
+from roughtail.errors import DataUnavailableError, InputError
 from roughtail.io.datasets import DOWNLOADS
 
 #: The key, in an executed notebook's metadata, of the time that it took. It is never committed.
@@ -108,6 +108,8 @@ def what_is_missing(notebook: NotebookNode) -> str:
 
 @cache
 def _can_fetch(name: str) -> bool:
+    if name not in DOWNLOADS:
+        raise InputError(f"A chapter needs the download {name}. Add it to data/downloads.toml.")
     try:
         DOWNLOADS[name].fetch()
     except DataUnavailableError:

@@ -17,7 +17,9 @@ class Findings:
 
     def __init__(self, notebooks: Mapping[str, Notebook]) -> None:
         self.rows = scorecard.gather(notebooks)
-        self.works = published.works()
+        # The folder of an earlier version has fewer works than the library knows.
+        scored = {row.work for row in self.rows}
+        self.works = {work: about for work, about in published.works().items() if work in scored}
         self._labels = {path: anchors.labels(notebook) for path, notebook in notebooks.items()}
 
     def label(self, row: Row) -> str:

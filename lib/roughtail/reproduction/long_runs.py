@@ -20,12 +20,14 @@ from joblib import Parallel, delayed
 from tqdm import tqdm
 
 from roughtail._files import write_atomically
+from roughtail.errors import InputError
 from roughtail.io.datasets import DATA
 from roughtail.reproduction import cluster
 
 Parameters: TypeAlias = Mapping[str, Any]
 
-#: Set by ``make full``: runs whose names begin with its value are recomputed, and stale ones too.
+#: Set by ``make full``: the run of this name is recomputed, or else those whose names begin with
+#: it. So is any that is stale.
 RECOMPUTE = "ROUGHTAIL_RECOMPUTE"
 #: Set with it: the folder where finished cells wait until the whole command has ended.
 CHECKPOINTS = "ROUGHTAIL_CHECKPOINTS"
@@ -62,12 +64,16 @@ class LongRun:
     seed: int = 0
     folder: Path = field(default_factory=lambda: DATA / "results", repr=False)
 
+    def __post_init__(self) -> None:
+        if not all(isinstance(cell, Mapping) for cell in self.grid):
+            raise InputError(f"The grid of {self.name} must be a list with a dict for each cell.")
+
     def results(self) -> pd.DataFrame:
         """The stored results, once the canary has shown that they are still current."""
         canary = _to_csv(self._run(self.grid, self.canary), digits=10)
         reason = self._why_stale(canary)
         selected = os.environ.get(RECOMPUTE)
-        if selected is not None and (reason or self.name.startswith(selected)):
+        if selected is not None and (reason or self._is_named_by(selected)):
             self._recompute(canary)
         elif reason:
             raise StaleResultError(
@@ -88,6 +94,10 @@ class LongRun:
         distinct = [cell for i, cell in enumerate(changed) if cell not in changed[:i]]
         return self._run(distinct, {**self.size, **changes})
 
+    def _is_named_by(self, selected: str) -> bool:
+        is_whole = (self.folder / f"{selected}.json").is_file()
+        return self.name == selected if is_whole else self.name.startswith(selected)
+
     def _run(self, grid: Sequence[Parameters], shared: Parameters) -> pd.DataFrame:
         frames = [self._cell(index, cell, shared) for index, cell in enumerate(grid)]
         return pd.concat(frames, ignore_index=True)
@@ -96,12 +106,14 @@ class LongRun:
         entropy = [self.seed, zlib.crc32(self.name.encode())]
         rng = np.random.default_rng(np.random.SeedSequence(entropy, spawn_key=[index]))
         frame = self.function(rng=rng, **{**cell, **shared})
+        if not isinstance(frame, pd.DataFrame):
+            raise InputError(f"The function of {self.name} must return a DataFrame.")
         labels = {key: value for key, value in cell.items() if np.isscalar(value)}
         return frame.assign(**labels)[list(dict.fromkeys([*labels, *frame.columns]))]
 
     def _definition(self) -> dict[str, Any]:
         parts = {"grid": self.grid, "size": self.size, "canary": self.canary, "seed": self.seed}
-        return dict(json.loads(json.dumps(parts)))
+        return dict(json.loads(json.dumps(parts, default=np.generic.item)))
 
     def _path(self, suffix: str) -> Path:
         return self.folder / f"{self.name}{suffix}"

@@ -41,7 +41,7 @@ _WRITERS: dict[str, Callable[..., str]] = {
     "versions": lambda book: provenance.versions(),
     "chapter-times": lambda book: provenance.chapter_times(book.root, book.notebooks),
     "cite-book": lambda book: provenance.cite_book(book.root, book.repository),
-    "cite-works": lambda book: provenance.cite_works(book.root),
+    "cite-works": lambda book: provenance.cite_works(book.root, book.findings.works),
 }
 
 

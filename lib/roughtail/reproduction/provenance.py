@@ -93,12 +93,12 @@ def cite_book(root: Path, repository: str) -> str:
     return f"```bibtex\n@misc{{roughtail,\n{body}}}\n```"
 
 
-def cite_works(root: Path) -> str:
-    """Each work's entry in ``references.bib``, which has the work's own key."""
+def cite_works(root: Path, works: Mapping[str, Any] | None = None) -> str:
+    """The entry of each work, or of these, in ``references.bib``. It has the work's own key."""
     text = (root / "book" / "references.bib").read_text(encoding="utf-8")
     entries = {m[1]: m[0] for m in re.finditer(r"^@\w+\{([^,]+),.*?^\}", text, re.S | re.M)}
     parts = []
-    for work, about in published.works().items():
+    for work, about in (published.works() if works is None else works).items():
         if work not in entries:
             raise LookupError(f"book/references.bib needs an entry with the key {work}.")
         parts += [f"### {about['name']}", f"```bibtex\n{entries[work]}\n```"]

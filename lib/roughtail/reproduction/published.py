@@ -4,7 +4,7 @@ import math
 import tomllib
 from collections import Counter
 from dataclasses import dataclass
-from decimal import Decimal
+from decimal import Decimal, InvalidOperation
 from pathlib import Path
 from statistics import NormalDist
 from typing import Any
@@ -53,7 +53,13 @@ class Check:
             limits = [("> ", low), ("< ", high)]
             rule = " and ".join(f"{sign}{x:.3g}" for sign, x in limits if math.isfinite(x))
         else:
-            printed = Decimal(self.published)
+            try:
+                printed = Decimal(self.published)
+            except InvalidOperation:
+                raise InputError(
+                    f"'{self.quantity}' is published as '{self.published}'. Give a plain decimal "
+                    "such as -1234.50, and name its unit in `quantity`."
+                ) from None
             rounding = 10.0 ** int(printed.as_tuple().exponent) / 2
             # Three errors, widened so that an exhibit fails by chance as rarely as one row.
             width = -NormalDist().inv_cdf(NormalDist().cdf(-3) / self.siblings)
@@ -77,5 +83,13 @@ def checks(work: str, folder: Path = PUBLISHED) -> dict[str, Check]:
     # A long work may have a file for each part. Read as one text, a repeated name is an error.
     parts = sorted([*folder.glob(f"{work}.toml"), *folder.glob(f"{work}-*.toml")])
     entries = tomllib.loads("\n".join(part.read_text(encoding="utf-8") for part in parts))
-    rows = Counter(entry["exhibit"] for entry in entries.values())
-    return {name: Check(**e, siblings=rows[e["exhibit"]]) for name, e in entries.items()}
+    rows = Counter(entry.get("exhibit") for entry in entries.values())
+    found = {}
+    for name, entry in entries.items():
+        try:
+            if not isinstance(entry.get("published", ""), str):
+                raise InputError("Put `published` in quotes, so that its rounding is known.")
+            found[name] = Check(**entry, siblings=rows[entry.get("exhibit")])
+        except (InputError, TypeError) as error:  # the latter for a missing or misspelt field
+            raise InputError(f"[{name}] in {folder / work}*.toml: {error}") from None
+    return found

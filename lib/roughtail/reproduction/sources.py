@@ -1,8 +1,10 @@
 """The book's sources, which a wheel carries, and writing them out for a reader."""
 
 import os
+import re
 from pathlib import Path
 
+from roughtail import __version__
 from roughtail._files import write_atomically
 from roughtail.errors import InputError
 
@@ -18,6 +20,7 @@ def write_out(folder: Path) -> tuple[int, int]:
     """Copy the sources to a new or empty folder, or to one that this function has filled before.
 
     A file that is there already is left as it is. Returns how many were written, and how many left.
+    Nothing is added to the folder of another version, whose pages the new ones would not fit.
     """
     pages = [
         path.relative_to(ROOT) for path in sorted((ROOT / "book").rglob("*")) if path.is_file()
@@ -25,6 +28,8 @@ def write_out(folder: Path) -> tuple[int, int]:
     names = [*map(Path, FILES), *(p for p in pages if not any(n[0] == "." for n in p.parts))]
     try:
         _claim(folder)
+        if written_by(folder) != __version__:
+            names = [name for name in names if os.path.lexists(folder / name)]
         absent = [name for name in names if not os.path.lexists(folder / name)]
         for name in absent:
             # Half a file would later be kept as the reader's own.
@@ -35,6 +40,12 @@ def write_out(folder: Path) -> tuple[int, int]:
             "you may write to."
         ) from None
     return len(absent), len(names) - len(absent)
+
+
+def written_by(folder: Path) -> str:
+    """The version that filled the folder. Only 0.1.0 did not put its number in the mark."""
+    found = re.search(r"^Version (\S+)", (folder / _MARK).read_text(encoding="utf-8"), re.M)
+    return found[1] if found else "0.1.0"
 
 
 def _claim(folder: Path) -> None:
@@ -48,4 +59,5 @@ def _claim(folder: Path) -> None:
             f"such as {folder / 'roughtail-book'}."
         )
     folder.mkdir(parents=True, exist_ok=True)
-    (folder / _MARK).write_text("Written by `roughtail book`, which may build here again.\n")
+    mark = f"Written by `roughtail book`, which may build here again.\nVersion {__version__}\n"
+    write_atomically(folder / _MARK, mark)
