@@ -152,7 +152,8 @@ def test_a_short_history_names_a_window_that_works(run):
     message = run(YIELDS[:200], status=2)
     assert "history.csv: a history of 200 days is too short" in message
     cure = re.search(r"--window \d+", message)[0]
-    assert column(run(YIELDS[:200], f"--models classical {cure}"), "days") == [99] * 24
+    tested = column(run(YIELDS[:200], f"--models classical {cure}"), "days")
+    assert tested == [99] * 3 * len(catalogue.CLASSICAL)
     for days in (1, 2, 30):
         assert "--window" not in run(YIELDS[:days], status=2)
 

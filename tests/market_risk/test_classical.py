@@ -13,7 +13,7 @@ from roughtail.errors import ConvergenceWarning, InputError
 from roughtail.io import datasets
 from roughtail.market_risk import _garch_likelihood as likelihood
 from roughtail.market_risk.autoregressive import Autoregressive, Vasicek
-from roughtail.market_risk.catalogue import CLASSICAL, LABELS, model
+from roughtail.market_risk.catalogue import CLASSICAL, LABELS, NETWORKS, model
 from roughtail.market_risk.garch import Garch
 from roughtail.market_risk.historical import FilteredHistorical, PlainHistorical
 from roughtail.market_risk.nelson_siegel import NelsonSiegel
@@ -194,6 +194,6 @@ def test_bad_requests_name_the_cure(call, message):
         call()
 
 
-def test_the_catalogue_has_fourteen_models_that_are_ready_after_a_year():
-    assert len(LABELS) == 14
+def test_the_catalogue_s_models_are_ready_after_a_year():
+    assert list(LABELS) == [*CLASSICAL, *NETWORKS]
     assert max(named(name).lookback for name in LABELS) == 251
