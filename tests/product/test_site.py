@@ -141,7 +141,7 @@ def test_the_front_page_shows_every_exhibit_and_reading_path_on_one_screen(visit
     titles = visit.page.eval_on_selector_all("a.tile", "tiles => tiles.map(tile => tile.title)")
     assert Counter(title.partition(":")[0] for title in titles) == Counter(exhibits)
     box = visit.page.locator(".front").bounding_box()
-    assert box["y"] + box["height"] <= DESKTOP["height"]
+    assert box["y"] + box["height"] <= 768  # a small laptop's
     visit.page.locator("a.tile[title^='Figure 3:']").first.click()
     visit.page.wait_for_url("**/roughness.html#milliman-figure-3")
 
