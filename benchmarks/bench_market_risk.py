@@ -23,7 +23,7 @@ def fourteen() -> None:
 def rows() -> Iterator[list[str]]:
     levels = dataset(CURVE)
     seconds = race({"ours": lambda: evaluate(PlainHistorical(), levels, rng=1).scores}, 5)["ours"]
-    task = "One model's scores: 3,021 days, 251 ten-day paths, 9 tenors, sampling included"
+    task = "PHS's scores: 3,021 days, 251 ten-day paths, 9 tenors, sampling included"
     ratio = f"{PAPER_SCORES / seconds:.0f}×"
     yield [task, duration(seconds), "the paper: 7 min", ratio, verdict("≤ 2 s", seconds <= 2)]
 

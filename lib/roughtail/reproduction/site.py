@@ -20,6 +20,7 @@ REPOSITORY = "ROUGHTAIL_REPOSITORY"
 #: Where the workflow publishes the site, and so where Colab finds the notebooks for download.
 _PAGES_BRANCH = "gh-pages"
 _NUMBER = re.compile(r"[−+]?\d[\d.,%e−]* (± \S+|\(\S+\)|m?s|[MG]B|min)")
+_NAME = re.compile(r"[A-Z]\w+-\S{1,6}")  # such as GARCHt-RET
 _UNBROKEN = re.compile(r"[\d%] ± \d|\b\w [=<>≤≥≠] \S|\b(Figure|Table|order) \d")
 
 
@@ -51,7 +52,7 @@ def configure(app: Sphinx, config: Config) -> None:
 
 
 def mark_tables(app: Sphinx, doctree: nodes.document) -> None:
-    """Classes for the style sheet: on checks, verdicts, and numbers with an error or a unit."""
+    """Classes for the style sheet: on checks, verdicts, and cells that should not break."""
     for table in doctree.findall(nodes.table):
         header, *rows = table.findall(nodes.row)
         if [cell.astext() for cell in header.children][:5] == scorecard.HEADER[:5]:
@@ -62,6 +63,8 @@ def mark_tables(app: Sphinx, doctree: nodes.document) -> None:
         for cell in table.findall(nodes.entry):
             if _NUMBER.fullmatch(cell.astext()):
                 cell["classes"].append("number")
+            elif _NAME.fullmatch(cell.astext()):
+                cell["classes"].append("name")
 
 
 def name_folded_results(app: Sphinx, doctree: nodes.document) -> None:
