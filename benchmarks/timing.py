@@ -34,6 +34,8 @@ def in_new_process(code: str) -> tuple[str, int]:
 
 
 def duration(seconds: float) -> str:
+    if seconds >= 999.5:
+        return f"{float(f'{seconds:.3g}'):,.0f} s"
     return f"{1000 * seconds:.3g} ms" if seconds < 0.9995 else f"{seconds:.3g} s"
 
 
