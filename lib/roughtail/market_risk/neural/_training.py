@@ -1,6 +1,7 @@
 """What the networks share: their randomness, their optimiser, the loop and the sampling.
 
-Every random number comes from NumPy, so that a seed means the same on any processor.
+Every random number comes from NumPy, so that a seed gives the same draws on any processor.
+Rounding still differs between processors, and a long training in float32 magnifies it.
 """
 
 import math
