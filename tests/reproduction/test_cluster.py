@@ -17,7 +17,7 @@ from joblib import parallel_config
 from roughtail.reproduction import LongRun, long_runs
 from roughtail.reproduction.cluster import ClusterError, describe
 
-pytest.importorskip("distributed")
+distributed = pytest.importorskip("distributed")
 
 NODE = """
 import asyncio, pathlib, sys
@@ -257,11 +257,14 @@ def test_a_worker_with_other_code_is_refused(cluster, recompute, tmp_path):
     assert not (tmp_path / "work").exists()
 
 
-def test_a_cell_s_error_comes_back_as_it_is(cluster, recompute):
+@pytest.mark.parametrize("error", [ZeroDivisionError, FileNotFoundError, ConnectionResetError])
+def test_a_cell_s_error_comes_back_as_it_is(cluster, recompute, error):
     def failing(rng, scale, count):
-        return pd.DataFrame({"x": [1 / (count - 99)]})
+        if count == 99:
+            raise error("the cell's own")
+        return pd.DataFrame({"x": [1.0]})
 
-    with pytest.raises(ZeroDivisionError):
+    with pytest.raises(error, match="the cell's own"):
         recompute(failing, cluster.address)
 
 
@@ -303,6 +306,22 @@ def test_a_lone_worker_is_used_and_a_lost_scheduler_stops_the_run(nodes, tmp_pat
         nodes.processes[0].kill()
         assert f"The scheduler at {nodes.address} has gone" in finish(process, code=1)
     nodes.stop()
+
+
+@pytest.mark.parametrize("question", ["ncores", "gather"], ids=["its workers", "a result"])
+def test_a_scheduler_that_dies_when_asked_for_something_has_gone(nodes, recompute, question):
+    def die_when_asked(dask_scheduler):
+        dask_scheduler.handlers[question] = lambda **_: os._exit(1)
+
+    nodes.stop()
+    address = nodes.with_workers(1).address
+    try:
+        with distributed.Client(address, set_as_default=False) as client:
+            client.run_on_scheduler(die_when_asked)
+        with pytest.raises(ClusterError, match=f"The scheduler at {address} has gone"):
+            recompute(lambda rng, scale, count: pd.DataFrame({"x": [1.0]}), address)
+    finally:
+        nodes.stop()
 
 
 @pytest.mark.parametrize("form", ["tcp://127.0.0.1:{}", "wrong://127.0.0.1:{}"])

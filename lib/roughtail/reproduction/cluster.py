@@ -21,6 +21,10 @@ class ClusterError(RuntimeError):
     """The cluster cannot do the run. The message names the cure."""
 
 
+class _NoAnswerError(Exception):
+    """The connection broke during a request. Dask raises an OSError then, but so may a cell."""
+
+
 @contextlib.contextmanager
 def connect(address: str) -> Iterator["_Backend"]:
     """A backend for ``joblib.Parallel`` on the scheduler at ``address``."""
@@ -40,7 +44,7 @@ def connect(address: str) -> Iterator["_Backend"]:
                 "One cell has killed several workers in turn. Give them more memory, and run "
                 "the same command again. Finished cells are kept."
             ) from None
-        except (CancelledError, distributed.client.ClosedClientError):
+        except (_NoAnswerError, CancelledError, distributed.client.ClosedClientError):
             raise ClusterError(
                 f"The scheduler at {address} has gone. Start it, and run the same command again. "
                 "Finished cells are kept."
@@ -50,7 +54,7 @@ def connect(address: str) -> Iterator["_Backend"]:
 def describe(address: str) -> str:
     """A line that says how many workers the scheduler has now."""
     with connect(address) as backend:
-        count = len(backend.client.nthreads())
+        count = backend.count_workers()
     return f"Workers at {address}: {count or 'none yet, so the run will wait for one'}."
 
 
@@ -61,8 +65,14 @@ class _Backend(ParallelBackendBase):
         super().__init__(nesting_level=0)
         self.client = client
 
+    def count_workers(self) -> int:
+        try:
+            return len(self.client.nthreads())
+        except OSError as error:
+            raise _NoAnswerError from error
+
     def effective_n_jobs(self, n_jobs: int) -> int:
-        return max(2, len(self.client.nthreads()))  # given 1, joblib would not use the backend
+        return max(2, self.count_workers())  # given 1, joblib would not use the backend
 
     def submit(self, func: Callable[[], Any], callback: Any = None) -> Any:
         future = self.client.submit(_run_alone, func, pure=False)
@@ -70,7 +80,12 @@ class _Backend(ParallelBackendBase):
         return future
 
     def retrieve_result_callback(self, out: Any) -> Any:
-        return out.result()
+        try:
+            return out.result()
+        except OSError as error:
+            if out.status == "error":  # the cell raised it
+                raise
+            raise _NoAnswerError from error
 
 
 def _run_alone(task: Callable[[], Any]) -> Any:
