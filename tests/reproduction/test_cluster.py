@@ -219,6 +219,26 @@ def test_an_interrupted_run_resumes_and_gives_the_local_results(cluster, local, 
     assert [len(began(tmp_path, scale)) for scale in (3, *kept)] == [2] + [1] * len(kept)
 
 
+INTERRUPTS = """
+import contextlib, sys, time
+from joblib import Parallel, delayed
+from roughtail.reproduction.cluster import connect
+
+for _ in range(20):
+    with contextlib.suppress(KeyboardInterrupt), connect(sys.argv[1]) as backend:
+        run = Parallel(-1, backend, return_as="generator_unordered", pre_dispatch="all")
+        for _ in run(delayed(time.sleep)(0.004) for _ in range(20)):
+            time.sleep(0.01)
+            raise KeyboardInterrupt
+"""
+
+
+def test_an_interrupt_while_results_are_on_their_way_prints_no_traceback(cluster):
+    command = [sys.executable, "-c", INTERRUPTS, cluster.address]
+    done = subprocess.run(command, capture_output=True, text=True, timeout=300, check=False)
+    assert (done.returncode, "Traceback" in done.stderr) == (0, False), done.stderr
+
+
 @pytest.fixture
 def recompute(tmp_path, monkeypatch):
     def recompute(function, scheduler):

@@ -5,6 +5,7 @@ task up, and with one worker it runs everything on the client.
 """
 
 import contextlib
+import logging
 import threading
 from collections.abc import Callable, Iterator
 from concurrent.futures import CancelledError
@@ -36,7 +37,8 @@ def connect(address: str) -> Iterator["_Backend"]:
             f"No Dask scheduler answers at {address} ({error}). Give the address that "
             "`dask scheduler` prints, such as tcp://HOST:8786."
         ) from None
-    with client:
+    # Below a warning, Dask logs a traceback for any message that meets a closed connection.
+    with distributed.utils.silence_logging_cmgr(logging.WARNING), client:
         try:
             yield _Backend(client)
         except distributed.KilledWorker:
@@ -80,6 +82,8 @@ class _Backend(ParallelBackendBase):
         return future
 
     def retrieve_result_callback(self, out: Any) -> Any:
+        if self.client.status != "running":  # its event loop may stop before it answers
+            raise _NoAnswerError
         try:
             return out.result()
         except OSError as error:
