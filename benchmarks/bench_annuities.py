@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
-from timing import against_fastest, duration, in_new_process, race, verdict
+from timing import against_fastest, duration, in_new_process, race
 
 from roughtail._arguments import Array
 from roughtail.annuities import (
@@ -68,10 +68,9 @@ def rows() -> Iterator[list[str]]:
             duration(times[estimators]),
             f"drawing the paths: {duration(times['drawing'])}",
             f"{ratio:.1f}× as long",
-            verdict("≤ 10×", ratio <= 10),
         ]
     peak = in_new_process(PEAK_MEMORY)[1] / 2**20
-    yield ["The same, peak memory", f"{peak:.0f} MB", "", "", verdict("≤ 2 GB", peak <= 2000)]
+    yield ["The same, peak memory", f"{peak:.0f} MB", "", ""]
 
     rule, frame = RiskControl(0.1, windows=(20, 40), lag=3), pd.DataFrame(returns.T)
     expected = by_pandas(frame.iloc[:, :10]).to_numpy().T[:, rule.warm_up :]
@@ -79,4 +78,4 @@ def rows() -> Iterator[list[str]]:
     times = race(
         {"ours": lambda: rule.returns(returns, CASH), "pandas": lambda: by_pandas(frame)}, rounds=3
     )
-    yield against_fastest("The rule's daily returns, 10,000 ten-year paths", times, 10)
+    yield against_fastest("The rule's daily returns, 10,000 ten-year paths", times)

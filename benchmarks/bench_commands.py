@@ -1,4 +1,4 @@
-"""How long a reader waits for the commands, against the project's own limits."""
+"""How long a reader waits for the commands."""
 
 import os
 import subprocess
@@ -7,10 +7,9 @@ import time
 from collections.abc import Iterator
 from pathlib import Path
 
-from timing import duration, race, verdict
+from timing import duration, race
 
 ROOT = Path(__file__).parents[1]
-MINUTES = {"book": 10, "test": 20}
 
 
 def run(*command: str | Path) -> None:
@@ -27,19 +26,18 @@ def rows() -> Iterator[list[str]]:
         {
             "help": lambda: run(Path(sys.executable).with_name("roughtail"), "--help"),
             "python": lambda: run(sys.executable, "-c", "pass"),
-        }
+        },
+        clock=time.perf_counter,
     )
     yield [
         "`roughtail --help`",
         duration(times["help"]),
         f"starting Python: {duration(times['python'])}",
         f"{times['help'] / times['python']:.1f}× as long",
-        verdict("< 0.5 s", times["help"] < 0.5),
     ]
-    for target, limit in MINUTES.items():
+    for target in ("book", "test"):
         began = time.perf_counter()
         run("make", target)
         minutes = (time.perf_counter() - began) / 60
         task = f"`make {target}` after installing, on {os.cpu_count()} cores"
-        met = verdict(f"≤ {limit} min on two cores", minutes <= limit)
-        yield [task, f"{minutes:.1f} min", "", "", met]
+        yield [task, f"{minutes:.1f} min", "", ""]

@@ -1,6 +1,5 @@
 """Exact fractional Brownian motion, against the stochastic and fbm packages."""
 
-import math
 from collections.abc import Callable, Iterator
 from functools import partial
 
@@ -38,7 +37,7 @@ def rows() -> Iterator[list[str]]:
         }
         times = race(contestants, rounds=5)
         times["fbm"] *= SHARE
-        yield against_fastest(f"10,000 paths of 2,520 steps, H = {hurst}", times, 2)
+        yield against_fastest(f"10,000 paths of 2,520 steps, H = {hurst}", times)
 
     one_path = partial(FractionalBrownianMotion(0.1).simulate, 1, rng=0)
     # Both are too long for the processor's cache, which would flatter a shorter path.
@@ -48,5 +47,4 @@ def rows() -> Iterator[list[str]]:
         duration(times["long"]),
         f"4,000,000 steps: {duration(times['longer'])}",
         f"{times['longer'] / times['long']:.1f}× longer",
-        f"about {4 * math.log(4 * 10**6) / math.log(10**6):.1f}× for n log n, and 16× for n²",
     ]

@@ -8,7 +8,7 @@ from unittest import mock
 
 import numpy as np
 import pandas as pd
-from timing import duration, race
+from timing import against_fastest, race
 
 from roughtail.io import read_paths
 from roughtail.io.tables import _xlsx
@@ -22,8 +22,7 @@ def by_openpyxl(path: Path) -> object:
 
 
 def row(task: str, times: dict[str, float], peer: str) -> list[str]:
-    ratio = f"{times[peer] / times['ours']:.2f}×"
-    return [task, duration(times["ours"]), f"{peer}: {duration(times[peer])}", ratio, ""]
+    return against_fastest(task, {name: times[name] for name in ("ours", peer)})
 
 
 def rows() -> Iterator[list[str]]:

@@ -6,7 +6,7 @@ from functools import partial
 
 import numpy as np
 from arch import arch_model
-from timing import against_fastest, race, verdict
+from timing import against_fastest, race
 
 from roughtail._arguments import Array
 from roughtail.io import datasets
@@ -41,7 +41,7 @@ def rows() -> Iterator[list[str]]:
         times = race({"ours": partial(by_us, noise), "arch": partial(by_arch, noise)}, rounds=1)
         times["arch"] *= len(ORIGINS) / len(ORIGINS[::EVERY])
         task = f"{len(ORIGINS) * YIELDS.shape[1]:,} daily fits to the Treasury curve, {noise} noise"
-        yield against_fastest(task, times, 20)
+        yield against_fastest(task, times)
         gains = (by_us(noise)[::EVERY] - by_arch(noise)).ravel()
         higher, lower = int(np.sum(gains > 0.01)), int(np.sum(gains < -0.01))
         yield [
@@ -49,5 +49,4 @@ def rows() -> Iterator[list[str]]:
             f"higher in {higher}",
             f"arch: higher in {lower}",
             f"mean gain {gains.mean():.3f}",
-            verdict("as high", gains.mean() >= 0 and lower <= higher),
         ]

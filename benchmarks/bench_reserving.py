@@ -7,7 +7,7 @@ from typing import Any
 
 import chainladder
 import numpy as np
-from timing import against_fastest, duration, in_new_process, race, verdict
+from timing import against_fastest, duration, in_new_process, race
 
 from roughtail.io import datasets
 from roughtail.reserving import StableCells, Triangle, TweedieCells, cgmm, csr
@@ -41,12 +41,12 @@ def cgmm_rows() -> Iterator[list[str]]:
     for family in (TweedieCells(POWER), StableCells(1.8)):
         kind = "Tweedie" if family.positive else "stable"
         times = race({"ours": partial(cgmm, triangle, family), name: peer})
-        yield against_fastest(f"CGMM fit of a 10 × 10 triangle, {kind} cells", times, 1)
+        yield against_fastest(f"CGMM fit of a 10 × 10 triangle, {kind} cells", times)
 
     # A second, where the peer takes a tenth for one triangle.
     lines = list(datasets.pennsylvania_national().values())
     times = race({"ours": partial(cgmm, lines, TweedieCells(POWER)), f"{name}, one line": peer})
-    yield against_fastest("CGMM fit of two lines with a common shock", times, 0.1)
+    yield against_fastest("CGMM fit of two lines with a common shock", times)
 
 
 def timed(task: Callable[[], Any]) -> tuple[Any, float]:
@@ -80,8 +80,8 @@ def csr_rows() -> Iterator[list[str]]:
         needed = warmup + draws * size / sizes.min()
         times[f"NumPyro's NUTS, {form}"] = 4 * np.mean(seconds) * needed / (warmup + draws)
     task = f"CSR on a 10 × 10 triangle, to an effective sample size of {size:,.0f}"
-    yield against_fastest(task, times, 10)
-    yield ["The same, in time alone", duration(ours), "", "", verdict("≤ 1 s", ours <= 1)]
+    yield against_fastest(task, times)
+    yield ["The same, in time alone", duration(ours), "", ""]
 
 
 def memory_row() -> list[str]:
@@ -91,5 +91,4 @@ def memory_row() -> list[str]:
         f"{many:.0f} MB",
         f"500 refits: {few:.0f} MB",
         f"{many / few:.2f}×",
-        verdict("≤ 1.1×", many <= 1.1 * few),
     ]

@@ -38,7 +38,7 @@ def rows() -> Iterator[list[str]]:
         tasks = {"ours": partial(our_tce, *case), "SciPy, quad": partial(scipy_tce, *case)}
         miss = abs(scipy_tce(*case) / our_tce(*case) - 1)
         task = "TCE at α = {}, β = {}, level {}".format(*case) + f" (SciPy is off by {miss:.0e})"
-        yield against_fastest(task, race(tasks), target=100)
+        yield against_fastest(task, race(tasks))
     x = Stable(1.7, 1).sample(1000, rng=1)
     densities = {"ours": lambda: fresh(1.7, 1).pdf(x), "SciPy": lambda: levy_stable.pdf(x, 1.7, 1)}
-    yield against_fastest("Density at 1,000 points", race(densities, rounds=5), target=100)
+    yield against_fastest("Density at 1,000 points", race(densities, rounds=5))

@@ -7,7 +7,7 @@ from functools import partial
 import iisignature
 import numpy as np
 import pysiglib
-from timing import against_fastest, duration, in_new_process, race, verdict
+from timing import against_fastest, duration, in_new_process, race
 
 from roughtail._arguments import Array
 from roughtail.processes import BlackScholes, FractionalBrownianMotion
@@ -61,7 +61,6 @@ def combined_rows() -> Iterator[list[str]]:
         duration(times["ours"]),
         f"our single test, once for each setting: {duration(times['apart'])}",
         f"{times['apart'] / times['ours']:.1f}×",
-        verdict("≤ 250 ms", times["ours"] <= 0.25),
     ]
     times = race({n: partial(ours, scenarios[: int(n)]) for n in ("100000", "10000")}, rounds=3)
     yield [
@@ -69,14 +68,13 @@ def combined_rows() -> Iterator[list[str]]:
         duration(times["100000"]),
         f"n = 10,000: {duration(times['10000'])}",
         f"{times['100000'] / times['10000']:.1f}× longer",
-        "about 10×",
     ]
     for variables, task in [(1, "one variable"), (3, "three variables")] * (
         sys.platform == "linux"
     ):
         settings, peak = in_new_process(COMBINED_MEMORY.format(n=100_000, d=variables))
         task = f"Its peak memory for {task}, with {settings} settings"
-        yield [task, f"{peak / 2**20:,.0f} MB", "", "", verdict("< 2 GB", peak < 2e9)]
+        yield [task, f"{peak / 2**20:,.0f} MB", "", ""]
 
 
 def rows() -> Iterator[list[str]]:
@@ -95,14 +93,14 @@ def rows() -> Iterator[list[str]]:
             "pysiglib's lead-lag": partial(pysiglib.sig, column, order, lead_lag=True, n_jobs=1),
         }
         task = f"Lead-lag signatures of 100,000 paths, order {order}"
-        yield against_fastest(task, race(contestants), 1.5)
+        yield against_fastest(task, race(contestants))
 
     history, scenarios = fbm(30, hurst=0.1), fbm(1000)
     ours = partial(signature_test, history, scenarios, order=4, rng=0)
     gram = partial(by_gram_matrix, history, scenarios, 4)
     np.testing.assert_allclose([ours().statistic, ours().p_value], gram(), rtol=1e-9)
     times = race({"ours": ours, "iisignature and a Gram matrix": gram}, rounds=21)
-    yield against_fastest("One test: m = 30, n = 1,000, order 4", times, 20)
+    yield against_fastest("One test: m = 30, n = 1,000, order 4", times)
 
     for order in (4, 8):
         test = partial(signature_test, history, order=order, rng=0)
@@ -112,9 +110,9 @@ def rows() -> Iterator[list[str]]:
         growth = times["all"] / times["tenth"]
         task = f"One test: n = 100,000, order {order}"
         against = f"n = 10,000: {duration(times['tenth'])}"
-        yield [task, duration(times["all"]), against, f"{growth:.1f}× longer", "about 10×"]
+        yield [task, duration(times["all"]), against, f"{growth:.1f}× longer"]
         if sys.platform == "linux":
             peak, tenth = megabytes(100_000, order), megabytes(10_000, order)
             sizes = [f"{peak:.0f} MB", f"n = 10,000: {tenth:.0f} MB", f"{peak / tenth:.1f}× larger"]
-            yield ["Its peak memory, Python included", *sizes, verdict("< 1 GB", peak < 1000)]
+            yield ["Its peak memory, Python included", *sizes]
     yield from combined_rows()

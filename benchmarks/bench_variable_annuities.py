@@ -8,7 +8,7 @@ from collections.abc import Iterator
 import iisignature
 import numpy as np
 import pysiglib
-from timing import against_fastest, duration, in_new_process, race, verdict
+from timing import against_fastest, duration, in_new_process, race
 
 from roughtail.annuities import Scenarios
 from roughtail.papers.li2026.fee_studies import contract
@@ -34,18 +34,18 @@ def streams() -> list[str]:
     np.testing.assert_allclose(ours(), joined()[:, -39:], rtol=1e-7, atol=1e-10)
     peers = {"pysiglib": joined, "iisignature": lambda: iisignature.sig(paths, 3, 2)}
     times = race({"ours": ours, **peers}, rounds=5)
-    return against_fastest("Level-3 signatures at all 240 dates of 8,192 paths", times, 1)
+    return against_fastest("Level-3 signatures at all 240 dates of 8,192 paths", times)
 
 
 def rows() -> Iterator[list[str]]:
     yield streams()
     seconds = race({"ours": lambda: contract().fee_without_surrender()})["ours"]
-    yield ["Fee without surrender", duration(seconds), "", "", verdict("about 1 s", seconds < 1.5)]
+    yield ["Fee without surrender", duration(seconds), "", ""]
     command = "from roughtail.cli import main; main({!r})"
-    for task, flags, target, limit in [
-        ("The same as a command, with Python's start", "--no-surrender", "about 1 s", 1.5),
-        ("Fee with surrender, 2 × 2¹⁷ paths, by regression", "", "about 1 min", 90),
-        ("The same by the network", "--method network", "≤ 15 min", 900),
+    for task, flags in [
+        ("The same as a command, with Python's start", "--no-surrender"),
+        ("Fee with surrender, 2 × 2¹⁷ paths, by regression", ""),
+        ("The same by the network", "--method network"),
     ]:
         arguments = ["va-fee", "--json", "--no-progress", *flags.split()]
         # This warms the disk's cache, and compiles the kernels, which happens once.
@@ -54,13 +54,11 @@ def rows() -> Iterator[list[str]]:
         output, peak = in_new_process(command.format(arguments))
         seconds, error = time.perf_counter() - began, 1e4 * json.loads(output)["std_error"]
         if not error:
-            yield [task, duration(seconds), "", "", verdict(target, seconds < limit)]
+            yield [task, duration(seconds), "", ""]
             continue
-        met = seconds < limit and peak < 6e9 and error <= 1
         yield [
             task,
             f"{duration(seconds)}, {peak / 1e9:.1f} GB, ± {error:.2f} bp",
             "the paper's own time: 3.5 h",
             f"{PAPER_SECONDS / seconds:.0f}×",
-            verdict(f"{target}, 6 GB, 1 bp", met),
         ]

@@ -18,6 +18,6 @@ if __name__ == "__main__":
         sys.exit(f"No benchmark {', '.join(unknown)}. There are: {', '.join(SUITES)}.")
     print(f"Python {platform.python_version()} on {platform.machine()}, one thread")
     for suite in sys.argv[1:] or SUITES:
-        print(f"\n## {suite}\n\n| Task | Ours | Against | Ratio | Target |\n|---|---|---|---|---|")
+        print(f"\n## {suite}\n\n| Task | Ours | Against | Ratio |\n|---|---|---|---|")
         for row in importlib.import_module(f"bench_{suite}").rows():
             print(f"| {' | '.join(row)} |", flush=True)

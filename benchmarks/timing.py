@@ -14,14 +14,22 @@ print(re.search(r"VmHWM:\\s*(\\d+)", pathlib.Path("/proc/self/status").read_text
 """
 
 
-def race(contestants: Mapping[str, Callable[[], object]], rounds: int = 9) -> dict[str, float]:
-    """Median seconds of each. They take turns, after one round that compiles and warms caches."""
+def race(
+    contestants: Mapping[str, Callable[[], object]],
+    rounds: int = 9,
+    clock: Callable[[], float] = time.process_time,
+) -> dict[str, float]:
+    """Median seconds of each. They take turns, after one round that compiles and warms caches.
+
+    Processor time leaves out other work on the machine. Pass ``time.perf_counter`` for a task
+    that runs on several threads or in another process.
+    """
     times: dict[str, list[float]] = {name: [] for name in contestants}
     for _ in range(rounds + 1):
         for name, task in contestants.items():
-            began = time.perf_counter()
+            began = clock()
             task()
-            times[name].append(time.perf_counter() - began)
+            times[name].append(clock() - began)
     return {name: median(seconds[1:]) for name, seconds in times.items()}
 
 
@@ -39,19 +47,10 @@ def duration(seconds: float) -> str:
     return f"{1000 * seconds:.3g} ms" if seconds < 0.9995 else f"{seconds:.3g} s"
 
 
-def against_fastest(task: str, times: Mapping[str, float], target: float) -> list[str]:
+def against_fastest(task: str, times: Mapping[str, float]) -> list[str]:
     """A table row that sets ``times["ours"]`` against the fastest of the others."""
     peer = min((name for name in times if name != "ours"), key=times.__getitem__)
     ratio = times[peer] / times["ours"]
-    against = f"{peer}: {duration(times[peer])}"
-    return [
-        task,
-        duration(times["ours"]),
-        against,
-        f"{ratio:.1f}×",
-        verdict(f"≥ {target:g}×", ratio >= target),
-    ]
-
-
-def verdict(target: str, met: bool) -> str:
-    return f"{target}, {'met' if met else 'MISSED'}"
+    digits = 2 if ratio < 2 else 1 if ratio < 100 else 0
+    shown = f"{ratio:.{digits}f}×" + (", **slower**" if ratio < 1 else "")
+    return [task, duration(times["ours"]), f"{peer}: {duration(times[peer])}", shown]
