@@ -6,6 +6,8 @@ import platform
 import sys
 from pathlib import Path
 
+from released import NoHistory
+
 SUITES = sorted(
     path.stem.removeprefix("bench_") for path in Path(__file__).parent.glob("bench_*.py")
 )
@@ -19,5 +21,8 @@ if __name__ == "__main__":
     print(f"Python {platform.python_version()} on {platform.machine()}, one thread")
     for suite in sys.argv[1:] or SUITES:
         print(f"\n## {suite}\n\n| Task | Ours | Against | Ratio |\n|---|---|---|---|")
-        for row in importlib.import_module(f"bench_{suite}").rows():
-            print(f"| {' | '.join(row)} |", flush=True)
+        try:
+            for row in importlib.import_module(f"bench_{suite}").rows():
+                print(f"| {' | '.join(row)} |", flush=True)
+        except NoHistory as error:
+            print(f"| The remaining rows | not run: {error} | | |", flush=True)
