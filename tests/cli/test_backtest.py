@@ -146,7 +146,7 @@ def test_a_constant_series_is_left_out_or_refused(run):
 
 
 def test_an_empty_column_is_named(run):
-    assert "Not used, being empty: '4m'." in run(YIELDS.assign(**{"4m": np.nan}))["notes"]
+    assert "Empty columns, not used: '4m'." in run(YIELDS.assign(**{"4m": np.nan}))["notes"]
 
 
 def test_a_short_history_names_a_window_that_works(run):
@@ -174,7 +174,7 @@ def test_failed_fits_are_counted(run):
     result = run(pegged, "--models fhs,garch-ret")
     assert result["failed_fits"] == {"fhs": 0, "garch-ret": 9}
     assert "garch-ret: 9 daily fits failed" in result["warnings"][1]
-    assert "'3m' stands still for 259 days" in result["warnings"][0]
+    assert "'3m' is unchanged for 259 days" in result["warnings"][0]
 
 
 def test_one_models_failure_loses_no_others_results(run, monkeypatch):
@@ -215,7 +215,7 @@ def test_a_network_trains_on_the_first_half_unless_in_sample(run, monkeypatch):
     out, within = run(YIELDS, "--models vae"), run(YIELDS, "--models vae --in-sample")
     assert out["train"] == len(YIELDS) // 2
     assert column(out, "mean_var") != column(within, "mean_var")
-    assert "flatters" in within["warnings"][0]
+    assert "overstates their accuracy" in within["warnings"][0]
 
 
 def test_maturities_come_from_the_usual_names():

@@ -190,7 +190,7 @@ def test_what_cannot_be_meant_is_refused(run, frame, flags, message):
         (SHORT * [1, 10**0.5, 10**0.5], OWN, "Check that it is for one day"),
         (SHORT * [10, 1, 1], OWN, "in its units"),
         (SHORT.assign(ES=1.005 * SHORT["VaR"]), OWN, "97.5% expected shortfall"),
-        (SHORT * [1, 1, 100], OWN, "in one unit"),
+        (SHORT * [1, 1, 100], OWN, "in the same units"),
         (changed(SHORT, "VaR", [5], -1e4), OWN, "the other sign"),
         (changed(SHORT, ["VaR", "ES"], [int(SHORT["PnL"].argmin())], 0), OWN, "own has no Z2"),
         (changed(SHORT, "VaR", [5], 0), OWN, "'VaR' is 0 on"),

@@ -144,7 +144,7 @@ def test_a_model_of_ones_own_that_learns_is_flagged_in_sample():
     result = rt.backtest(YIELDS, models=Learner(), in_sample=True, window=100, paths=100)
     assert (result.best, result.train, result.to_dict()["in_sample"]) == ("Learner", 251, True)
     assert any("trained on the days tested" in warning for warning in result.warnings)
-    assert any("`window` does not reach Learner" in warning for warning in result.warnings)
+    assert any("`window` does not apply to Learner" in warning for warning in result.warnings)
 
 
 @pytest.mark.parametrize(

@@ -68,7 +68,8 @@ def _check_own(settings: rules.Settings) -> None:
     if settings.var is None:
         if settings.es is not None:
             raise InputError(
-                "`es` needs `var`, the VaR at its level, to tell which days are breaches."
+                "`es` needs `var`, the VaR at the same confidence level, to tell which days are "
+                "breaches."
             )
     elif settings.horizon > 1:
         raise InputError(
@@ -147,7 +148,7 @@ def backtest(
         Take differences, as for yields, or those of the logarithm, as for prices. Use ``"given"``
         if the data are daily profits or returns already.
     level : float or str
-        Of the VaR and the expected shortfall, such as 0.975 or ``"97.5%"``.
+        The confidence level of the VaR and the expected shortfall, such as 0.975 or ``"97.5%"``.
     loss : {"fall", "rise"}
         Which move is a loss. For the yield of a bond that is held, it is a rise.
     horizon : int
@@ -169,9 +170,9 @@ def backtest(
     refit_every : int, optional
         Train the networks again after this many days.
     in_sample : bool
-        Train the networks on the days tested too, which flatters them.
+        Train the networks on the days tested too, which overstates their accuracy.
     maturities : list of str or float, optional
-        For ns-vs, such as ``["3m", 2, "10y"]``. By default they are told from the columns' names.
+        For ns-vs, such as ``["3m", 2, "10y"]``. By default they are read from the columns' names.
     paths, seed : int
         The draws in each forecast, and their seed.
     where : dict, optional
@@ -203,7 +204,8 @@ def backtest(
     settings = rules.checked(backtest, RULES, locals())
     if settings.level <= 0.5:
         raise InputError(
-            f"`level={settings.level:g}` is too low. It is the chance of no breach, such as 0.99."
+            f"`level={settings.level:g}` is too low. It is the confidence level, or the "
+            "probability of no breach, such as 0.99."
         )
     rules.check_limit(settings, "paths", MOST_PATHS)
     rules.check_limit(settings, "horizon", MOST_HORIZON, "long")

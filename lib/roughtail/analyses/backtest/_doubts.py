@@ -47,9 +47,9 @@ def about_history(levels: pd.DataFrame, returns: str) -> Iterator[str]:
         waits = (change == 0).groupby((change != 0).cumsum()).cumsum()
         if waits.max() >= _FROZEN:
             yield (
-                f"{quote(name)} stands still for {waits.max():,} days, to "
+                f"{quote(name)} is unchanged for {waits.max():,} days, up to "
                 f"{waits.idxmax():%Y-%m-%d}. If the quote is stale, leave those days out: the "
-                "volatility of fhs and GARCH decays to nothing there, and distorts later forecasts."
+                "volatility of fhs and GARCH decays to zero there, and distorts later forecasts."
             )
         elif returns != "given" and differenced_again(levels[name].to_numpy()):
             yield RETURNS_FOR_LEVELS.format(quote(name), "use `returns='given'`")
@@ -63,7 +63,7 @@ def about_breaches(result: Backtest, settings: Settings) -> Iterator[str]:
         )
         yield (
             f"Only {len(result.days) * (1 - result.level):.2g} breaches are expected{days}, so the "
-            "tests can tell little, and pinball loss favours too narrow a value at risk. Give a "
+            "tests have little power, and pinball loss favours too narrow a value at risk. Give a "
             f"longer history{fix}."
         )
 
@@ -75,7 +75,8 @@ def about_result(
         if failed:
             yield (
                 f"{name}: {counted(failed, 'daily fit')} failed, because a series did not move in "
-                "the window or the likelihood had no clear peak. The best estimate found was used."
+                "the window or the likelihood had no clear maximum. The best estimate found was "
+                "used."
             )
         draws = getattr(models[name], "scenarios", None)
         if ((draws or settings.paths) + 1) * (1 - settings.level) < 1 - 1e-9:
@@ -88,8 +89,8 @@ def about_result(
     if len(result.forecasts) > 1 and weights.max() > _LOPSIDED * weights.min():
         yield (
             f"{quote(result.series[weights.argmax()])} carries {weights.max() / weights.sum():.0%} "
-            "of the ranking, having grown wilder than the others since the training days. To rank "
-            "a series alone, name it in `columns`."
+            "of the weight in the ranking, because its volatility has grown more than the others' "
+            "since the training days. To rank a series alone, name it in `columns`."
         )
     yield from _about_keywords(settings, learners(models, result))
 
@@ -98,11 +99,16 @@ def _about_keywords(settings: Settings, trained: list[str]) -> Iterator[str]:
     if not trained:
         if settings.in_sample or settings.refit_every:
             keyword = "`in_sample`" if settings.in_sample else "`refit_every`"
-            yield f"{keyword} changes nothing, since no network ran. The others refit themselves."
+            yield (
+                f"{keyword} changes nothing, since no network ran. The other models are refitted "
+                "on a rolling window."
+            )
     elif settings.in_sample:
-        who = "The networks" if set(trained) <= set(catalogue.NETWORKS) else "The models that learn"
-        yield f"{who} were trained on the days tested, which flatters them."
+        who = "The networks" if set(trained) <= set(catalogue.NETWORKS) else "The fitted models"
+        yield f"{who} were trained on the days tested, which overstates their accuracy."
     if settings.window and (own := [n for n in settings.models if n not in catalogue.LABELS]):
-        yield f"`window` does not reach {', '.join(own)}. A model of your own keeps its settings."
+        yield (
+            f"`window` does not apply to {', '.join(own)}. A model of your own keeps its settings."
+        )
     if settings.maturities and "ns-vs" not in settings.models:
         yield "`maturities` changes nothing, since only ns-vs uses it."

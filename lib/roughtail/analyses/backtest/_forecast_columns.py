@@ -47,7 +47,7 @@ def the_one_series(
             notes.append(f"Not used: {listed([table.column_name(j) for j in others], 6)}.")
     if not left:
         raise InputError(
-            f"{table.name} has no series to set against the forecasts. Give the profits in a "
+            f"{table.name} has no series to compare with the forecasts. Give the profits in a "
             "column of their own, and name it in `columns`."
         )
     if len(left) > 1:
@@ -82,8 +82,8 @@ def without_forecasts(
         )
         return [j for j in chosen if j not in suspects]
     warnings.append(
-        f"{listed(names, 6)} {looks} of risk. The rows for such a column test our models on it, "
-        f"and say nothing of your forecasts. {advice}"
+        f"{listed(names, 6)} {looks} of risk. Such a column is treated as one more series for the "
+        f"models to forecast, so the results say nothing of your forecasts. {advice}"
     )
     return chosen
 

@@ -83,8 +83,8 @@ def maturities(names: list[str], given: str | None) -> list[float]:
             found.append(float(bare[1]))
         else:
             raise InputError(
-                f"It is for a yield curve, and {quote(word)} is no maturity. Give one for each "
-                "series, as in `maturities='3m,2y,10y'`."
+                f"This model is for a yield curve, and {quote(word)} is not a maturity. Give one "
+                "for each series, as in `maturities='3m,2y,10y'`."
             )
     if len(found) != len(names):
         raise InputError(
@@ -107,7 +107,7 @@ def _columns(
         return found, unused(dated, found + forecasts, "others with `columns`")
     blank = np.flatnonzero(np.isnan(table.values).all(axis=0))
     empty = [table.header[j] for j in blank if table.header[j] and j not in dated.columns]
-    return dated.columns, [f"Not used, being empty: {listed(empty, 6)}."] if empty else []
+    return dated.columns, [f"Empty columns, not used: {listed(empty, 6)}."] if empty else []
 
 
 def _complete(frame: pd.DataFrame, named: bool, warnings: list[str]) -> pd.DataFrame:

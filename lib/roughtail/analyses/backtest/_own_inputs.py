@@ -63,7 +63,7 @@ def own_forecasts(
     if (count := written["var"].reindex(days.index).count()) < LEAST_FORECASTS:
         raise InputError(
             f"{names['var']} has a forecast for {counted(count, 'day')} of {series}, and a test "
-            f"takes {LEAST_FORECASTS}. Give a longer history."
+            f"needs {LEAST_FORECASTS}. Give a longer history."
         )
     signs = {}
     for keyword, column in written.items():
@@ -100,8 +100,8 @@ def _which_day(series: str, settings: Settings) -> str:
     }[settings.returns]
     side = "negative" if settings.loss == "fall" else "positive"
     return (
-        f"Each forecast is taken to be for {outcome}, and so to have been made the day before. "
-        f"That is a loss if it is {side}."
+        f"Each forecast is taken to be for {outcome}, and so to have been made the day before. A "
+        f"{side} value is a loss."
     )
 
 
@@ -112,17 +112,17 @@ def _sign(column: pd.Series, keyword: str, warnings: list[str]) -> int:
     if (other := sign * column < 0).sum() > max(_OTHER_SIGN * len(column), 1):
         raise InputError(
             f"{name} is positive on {counted(int((column > 0).sum()), 'day')} and negative on "
-            f"{(column < 0).sum():,}, so the sign of a loss cannot be told. Write every forecast "
+            f"{(column < 0).sum():,}, so the sign of a loss is ambiguous. Write every forecast "
             f"with one sign, or choose another column with `{keyword}`."
         )
     if other.any():
         warnings.append(
-            f"{name} has the other sign {_on(other)}. The result takes this as a forecast of a "
-            "sure profit. If it is a slip, correct it."
+            f"{name} has the other sign {_on(other)}. This is read as a forecast of a profit even "
+            "in the tail. If it is a mistake, correct it."
         )
     if (zero := column == 0).any():
         warnings.append(
-            f"{name} is 0 {_on(zero)}. The result takes this as real, so any loss is beyond it. If "
+            f"{name} is 0 {_on(zero)}. This is read as a real forecast, so any loss exceeds it. If "
             "it stands for a missing forecast, leave the cell empty."
         )
     return sign
@@ -163,15 +163,15 @@ def _about_units(days: pd.DataFrame, name: str, series: str, settings: Settings)
     what = {"given": "value", "absolute": "change", "log": "log return"}[settings.returns]
     sizes = (
         f"{name} is typically {_amount(both['var'].median())}, and the size of a day's {what} of "
-        f"{series} {_amount(both['loss'].abs().median())}"
+        f"{series} is typically {_amount(both['loss'].abs().median())}"
     )
     if moves.max() < 1 / 5 or moves.median() > 20:
         raise InputError(f"{sizes}, so their units differ. {_UNITS[settings.returns]}")
     width = ndtri(0.95) / moves.quantile(0.9)
     if not 1 / _NARROW < width < _WIDE:
         yield (
-            f"{sizes}. The VaR is {width:.2g} times what normal losses of that size would need. "
-            "Check that it is for one day, for this series and in its units."
+            f"{sizes}. The VaR is {width:.2g} times what normally distributed losses of that size "
+            "would need. Check that it is for one day, for this series and in its units."
         )
 
 
@@ -184,8 +184,8 @@ def _about_shortfall(days: pd.DataFrame, names: dict[str, str], level: float) ->
     if (below := days["es"] < days["var"]).any():
         raise InputError(
             f"{es} is smaller than {var} {_on(below)}, and an expected shortfall cannot be smaller "
-            "than the VaR at its level. Check that the two are not swapped, and have one level and "
-            "one unit, or drop `es`."
+            "than the VaR at its level. Check that the two are not swapped, and have the same "
+            "confidence level and units, or drop `es`."
         )
     if (absent := days["es"].isna()).any():
         yield (
@@ -197,7 +197,7 @@ def _about_shortfall(days: pd.DataFrame, names: dict[str, str], level: float) ->
         yield (
             f"{es} is typically {ratios.median():.3g} times {var}, where normal losses give "
             f"{normal:.3g} and heavy tails somewhat more. Check that both are at {100 * level:g}% "
-            "and in one unit. A 97.5% expected shortfall cannot be tested with a 99% VaR."
+            "and in the same units. A 97.5% expected shortfall cannot be tested with a 99% VaR."
         )
 
 
@@ -207,7 +207,7 @@ def _about_timing(days: pd.DataFrame, name: str, level: float) -> Iterator[str]:
         yield (
             f"{name} rises on the very days of the largest moves, and not on the days after, as if "
             "it knew them. If each VaR was computed at the close of its date, it is for the next "
-            "day, and the result flatters it. Move each forecast to the next date."
+            "day, and the result is too favourable. Move each forecast to the next date."
         )
     elif lag == 2:
         yield (

@@ -56,8 +56,8 @@ def on_shared_days(models: Backtest, own: Backtest) -> Backtest:
     if shared.sum() < LEAST_FORECASTS:
         raise InputError(
             f"The models start on {models.days[0]:%Y-%m-%d}, and share {shared.sum()} days with "
-            f"your forecasts, where a ranking takes {LEAST_FORECASTS}. Give earlier profits, "
-            "or lower `window` or `train`."
+            f"your forecasts, but a ranking needs {LEAST_FORECASTS}. Give earlier profits, or "
+            "lower `window` or `train`."
         )
     forecasts = {name: _kept(one, shared) for name, one in models.forecasts.items()}
     return replace(models, forecasts=forecasts, days=models.days[shared])
@@ -91,8 +91,8 @@ def tested(result: Backtest, seed: int, warnings: list[str]) -> pd.DataFrame:
                 row |= {"z2": tail.statistic, "z2_p": tail.p_value}
             except InputError:
                 warnings.append(
-                    f"{name} has no Z2, which divides each loss beyond the VaR by an expected "
-                    "shortfall that is positive and no smaller than the VaR."
+                    f"{name} has no Z2 test. That test divides each loss beyond the VaR by the "
+                    "expected shortfall, which must be positive and no smaller than the VaR."
                 )
         rows.append(row)
     return result.rows().join(pd.DataFrame(rows))

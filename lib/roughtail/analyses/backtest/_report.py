@@ -23,7 +23,7 @@ _MOST_PLOTS = 18
 def report(findings: BacktestResult) -> str:
     settings, result = findings.settings, findings.backtest
     ranked = list(findings.rankings[findings.ranked_by].index)
-    page = Page("Does the value at risk hold?")
+    page = Page("Backtest of value at risk")
     page.paragraph(f"{findings._title}.")
     page.verdict(findings.reading, alarm=findings._alarming)
     page.warnings(findings.warnings)
@@ -36,7 +36,9 @@ def report(findings: BacktestResult) -> str:
         if len(tables) > 1:
             page.paragraph(f"{title}.")
         page.table(table)
-    page.paragraph(f"{findings._key} Of many p-values, one in twenty is below 0.05 by chance.")
+    page.paragraph(
+        f"{findings._key} Even for a correct model, about one p-value in twenty is below 0.05."
+    )
     page.table(findings._rows.astype(object).fillna(""), folded="Every column of the JSON")
 
     page.heading("Day by day")
@@ -50,8 +52,8 @@ def report(findings: BacktestResult) -> str:
             page.figure(partial(draw_losses, findings, model, series), caption)
     page.figure(
         partial(_excess, findings, ranked[: len(COLOURS)]),
-        "Breaches so far, less the number expected, over all series. A right model stays near "
-        "zero, and a step is a cluster.",
+        "Cumulative breaches less the number expected, over all series. A correct model stays near "
+        "zero, and a jump is a cluster of breaches.",
     )
 
     page.heading("Inputs")
@@ -62,8 +64,8 @@ def report(findings: BacktestResult) -> str:
         "Returns": settings.returns,
         "Window": f"{settings.window:,} days" if settings.window else "each model's own",
         "Days before the first forecast": f"{findings.train:,}",
-        "Paths": f"{settings.paths:,} a forecast; historical simulation uses each day of its "
-        "window",
+        "Paths": f"{settings.paths:,} for each forecast; historical simulation uses each day of "
+        "its window",
         "Seed": settings.seed,
     }
     if settings.var:

@@ -78,7 +78,7 @@ def _training_days(settings: Settings, models: dict[str, Model | Forecaster], da
         added = settings.returns == "given"  # the zero from which profits are summed
         raise InputError(
             f"a history of {counted(days - added, 'day')} is too short. It takes "
-            f"{needed - added:,} to train on {train:,} changes and test {LEAST_FORECASTS} "
+            f"{needed - added:,} days to train on {train:,} changes and test {LEAST_FORECASTS} "
             f"forecasts. {', or '.join(fixes)}."
         )
     return train

@@ -83,12 +83,17 @@ class OwnVarResult(BacktestResult):
 
     @property
     def _key(self) -> str:
-        without = "" if "es" in self._given.columns else " Yours needs a column of that forecast."
+        without = (
+            ""
+            if "es" in self._given.columns
+            else " For your forecasts, Z2 needs a column of expected shortfall."
+        )
         return (
-            "The tests show p-values. Kupiec: is the number of breaches right? Christoffersen: do "
-            "they come one at a time? DQ, the dynamic quantile test: are they unpredictable? Z2, "
-            f"of Acerbi and Székely: is the expected shortfall large enough?{without} The Basel "
-            f"zone is for the last {BASEL_DAYS} forecasts at most, with their breaches."
+            "The tests' columns are p-values. Kupiec tests the number of breaches (exceptions), "
+            "Christoffersen their independence, and DQ (the dynamic quantile test) whether they "
+            "can be predicted. Z2, of Acerbi and Székely, tests whether the expected shortfall is "
+            f"large enough.{without} The Basel zone is for the last {BASEL_DAYS} forecasts at "
+            "most, whose breaches are counted in brackets."
         )
 
     @property

@@ -121,18 +121,24 @@ class BacktestResult(Result):
     @property
     def _key(self) -> str:
         return (
-            "The tests show p-values. Kupiec: is the number of breaches right? Christoffersen: do "
-            "they come one at a time? Shortfall: is the whole tail right? The Basel zone is for "
-            f"the last {min(BASEL_DAYS, len(self.backtest.days))} forecasts, with their breaches."
+            "The tests' columns are p-values. Kupiec tests the number of breaches (exceptions), "
+            "Christoffersen their independence, and Shortfall the distribution of losses beyond "
+            f"the VaR. The Basel zone is for the last {min(BASEL_DAYS, len(self.backtest.days))} "
+            "forecasts, whose breaches are counted in brackets."
         )
 
     @property
     def _ranking_key(self) -> str:
         return (
-            "Each score's excess over the best, with its standard error. * marks the models that "
-            f"could be the best, with {CONFIDENCE:.0%} confidence. Pinball scores the value at "
-            "risk, CRPS the whole forecast"
-            + (", and energy the series together." if len(self.backtest.series) > 1 else ".")
+            "Each score is shown as its excess over the best, with its standard error. * marks the "
+            f"{CONFIDENCE:.0%} model confidence set: the models that could be the best. Pinball "
+            "loss scores the value at risk, and CRPS (the continuous ranked probability score) the "
+            "whole distribution"
+            + (
+                ". The energy score is for the series jointly."
+                if len(self.backtest.series) > 1
+                else "."
+            )
         )
 
     def _rejections(self, model: str) -> pd.Series:

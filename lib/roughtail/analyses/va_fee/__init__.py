@@ -120,7 +120,7 @@ def va_fee(
     """Find the fair yearly fee of a variable annuity with death and maturity guarantees.
 
     At that fee the contract, with its GMDB and GMMB, is worth its premium to a holder who
-    surrenders when it pays best. Equity follows rough Heston, and mortality a Volterra process.
+    surrenders optimally. Equity follows rough Heston, and mortality a Volterra process.
 
     The defaults are Table 3 of Li and Lyu (2026) as printed, with its two misprints: the paper's
     fees need ``v0=0.0262, speed=0.5037``. A rate is a fraction, or a percentage such as ``"4%"``.
@@ -133,7 +133,7 @@ def va_fee(
     maturity, premium, guarantee : float
         The term in years, the single premium, and the guaranteed amount, by default the premium.
     surrender_charge : float
-        κ, for each year that is left.
+        κ: surrender pays the account times exp(-κ × the years to maturity).
     no_surrender : bool
         Forbid surrender. The fee then needs no simulation.
     rate : float
@@ -161,7 +161,8 @@ def va_fee(
     paths, seed : int
         The number of training paths, which is also that of test paths, and their seed.
     dates_per_year, substeps : int
-        The dates for surrender and for paying deaths, and the variance's steps between two.
+        The dates each year on which surrender is allowed and death benefits are paid, and the
+        time steps of the variance between two dates.
     signature_level : int
         How much of the past the holder sees. At 1, it is only today's state.
     no_progress : bool

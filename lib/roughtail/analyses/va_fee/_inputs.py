@@ -22,7 +22,9 @@ def life_table(source: str | Frame | LifeTable, settings: Settings) -> LifeTable
     if not isinstance(source, LifeTable):
         return read_life_table(source, **choices)
     for name in choices:
-        raise InputError(f"A LifeTable has been read already. Give `{name}` to read_life_table.")
+        raise InputError(
+            f"A LifeTable has been read already. Give `{name}` to read_life_table instead."
+        )
     return source
 
 
@@ -42,7 +44,7 @@ def mortality(
                 )
             model = replace(model, force=float(force[settings.age]))
             notes.append(
-                f"The force of mortality is that of US men born in 1920, at {settings.age}."
+                f"The force of mortality is that of US men born in 1920, at age {settings.age}."
             )
         return replace(model, **given), None, []
     first, last = settings.fit_ages or (
@@ -58,15 +60,22 @@ def mortality(
         )
     model = VolterraMortality.fit(observed).model
     gap = np.abs(model.survival(observed.index - first) - observed).max()
-    notes += [*table.notes, f"Fitted to ages {first} to {last}: survival is within {gap:.2%}."]
+    notes += [
+        *table.notes,
+        f"Fitted to ages {first} to {last}: the model's survival probabilities are within "
+        f"{gap:.2%} of the table's.",
+    ]
     if not model.volatility:
-        notes.append("The best sigma is zero: one survival curve says little about it.")
+        notes.append(
+            "The fitted volatility of mortality, sigma, is zero. One survival curve says little "
+            "about it."
+        )
     if first != settings.age and "force" not in given:
         if not 0 <= (force := table.force.get(settings.age, math.nan)) < math.inf:
             raise InputError(f"{table.name} has no value for `age={settings.age}`. Choose another.")
         model = replace(model, force=float(force))
         notes.append(
-            f"The model starts afresh at {settings.age}, from the table's force of mortality."
+            f"The model is restarted at age {settings.age}, from the table's force of mortality."
         )
     if given:
         notes.append(f"The keywords replace the fitted {', '.join(given)}.")
@@ -82,7 +91,8 @@ def _against_table(settings: Settings, model: VolterraMortality, table: LifeTabl
         return ["The table does not cover all the contract's ages, so the model extrapolates."]
     gap = np.abs(model.survival(observed.index - settings.age) - observed).max()
     message = (
-        f"Over the contract's ages, the model misses the table's survival by up to {gap:.1%}. It "
-        "fits best with no `fit_ages` and no mortality keyword, and over a short term."
+        "Over the contract's ages, the model misses the table's survival probabilities by up to "
+        f"{gap:.1%}. It fits best with no `fit_ages` and no mortality keyword, and over a short "
+        "term."
     )
     return [message] if gap > 0.01 else []

@@ -26,16 +26,19 @@ def report(findings: VaFeeResult) -> str:
     page.warnings(findings.warnings)
     page.facts(findings._rows())
     page.figure(partial(draw_value, findings), "The contract's value against its fee.")
-    page.figure(partial(_draw_survival, findings), "The chance of being alive.")
+    page.figure(partial(_draw_survival, findings), "The survival probability by age.")
     if result:
-        caption = "When a holder who lived would surrender. Lines are two standard errors."
+        caption = (
+            "The year in which a surviving policyholder surrenders (lapses). The error bars are "
+            "two standard errors."
+        )
         page.figure(result.plot, caption)
         page.paragraph(
-            "The surrender rule is learnt on one set of paths and valued on another. No rule beats "
-            "the best, so the fee errs a little on the low side. The standard error covers the "
-            "test paths, and not the time step or the model."
+            "The surrender rule is learnt on one set of paths and valued on another. A learnt rule "
+            "is at best optimal, so the fee is biased slightly low. The standard error covers the "
+            "sampling noise of the test paths, and not the time step's bias or model error."
         )
-    page.heading("What moves the fee")
+    page.heading("Sensitivities of the fee")
     page.paragraph("The fee without surrender, with one input changed at a time.")
     page.table(_sensitivity(findings.annuity))
     page.heading("Inputs")
@@ -70,7 +73,7 @@ def _draw_survival(findings: VaFeeResult, ax: Axes) -> None:
     if observed is not None and age in observed.index and observed[age] > 0:
         ax.plot(observed.loc[age:] / observed[age], "o", markersize=3, label="life table")
         ax.legend()
-    ax.set(xlabel="age", ylabel="alive")
+    ax.set(xlabel="age", ylabel="survival probability")
     ax.locator_params(axis="x", integer=True)
     ax.yaxis.set_major_formatter(PercentFormatter(1))
 
@@ -83,13 +86,13 @@ def _sensitivity(annuity: VariableAnnuity) -> pd.DataFrame:
 
     cases = {
         "As given": {},
-        "Rate one point lower": moved(drift=market.drift - 0.01),
-        "Rate one point higher": moved(drift=market.drift + 0.01),
-        "V0 and theta a fifth higher": moved(
+        "Interest rate 1 percentage point lower": moved(drift=market.drift - 0.01),
+        "Interest rate 1 percentage point higher": moved(drift=market.drift + 0.01),
+        "Initial and long-run variance 20% higher": moved(
             variance=1.2 * market.variance, level=1.2 * market.level
         ),
-        "Force of mortality a fifth higher": {"mortality": replace(life, force=1.2 * life.force)},
-        "Guarantee a tenth lower": {"guarantee": 0.9 * annuity.guarantee},
+        "Force of mortality 20% higher": {"mortality": replace(life, force=1.2 * life.force)},
+        "Guaranteed amount 10% lower": {"guarantee": 0.9 * annuity.guarantee},
     }
     rows = []
     for name, changes in cases.items():

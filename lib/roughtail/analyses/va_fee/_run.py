@@ -99,8 +99,8 @@ def _warnings(annuity: VariableAnnuity, result: FairFee | None) -> list[str]:
         )
     if result and result.valuation.surrenders().any() and not result.surrenders().any():
         found.append(
-            "The learnt rule did no better than never surrendering, so the fee shown is that "
-            "without surrender. More `paths` may find a rule that is worth a little more."
+            "The learnt surrender rule did no better than never surrendering, so the fee shown is "
+            "that without surrender. More `paths` may find a rule that is worth a little more."
         )
     if result and result.std_error > 1e-4:
         found.append("The standard error is above one basis point. More `paths` would lower it.")

@@ -75,8 +75,8 @@ class VaFeeResult(Result):
 
     @property
     def _headline(self) -> str:
-        holder = "surrenders when it pays best" if self.with_surrender else "cannot surrender"
-        return f"The fair fee is {self.fee:.3%} a year, if the holder {holder}."
+        holder = "surrenders optimally" if self.with_surrender else "cannot surrender"
+        return f"The fair fee is {self.fee:.3%} a year, if the policyholder {holder}."
 
     def _rows(self) -> dict[str, str]:
         """The results, as a reader sees them."""
@@ -90,7 +90,7 @@ class VaFeeResult(Result):
         if result:
             rows["Paths surrendered"] = f"{result.surrenders().sum():.1%}"
         survival = self.annuity.mortality.survival(self.annuity.maturity)
-        return rows | {"Chance of living to maturity": f"{survival:.2%}"}
+        return rows | {"Survival to maturity": f"{survival:.2%}"}
 
     def _assumptions(self) -> dict[str, str]:
         annuity, settings = self.annuity, self.settings
@@ -108,7 +108,7 @@ class VaFeeResult(Result):
         if self.with_surrender:
             rows["Method"] = (
                 f"{settings.method} on signatures of level {settings.signature_level}, "
-                f"{settings.scheme} scheme with {settings.substeps} steps a date, "
+                f"{settings.scheme} scheme with {settings.substeps} steps between dates, "
                 f"{settings.paths:,} training paths and as many test paths, seed {settings.seed}"
             )
         return rows
