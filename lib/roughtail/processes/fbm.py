@@ -1,9 +1,11 @@
 """Fractional Brownian motion, simulated exactly."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
-from scipy import fft, linalg
+from scipy import fft, fftpack, linalg
 
 from roughtail._arguments import Array, Seed, check_between
 from roughtail._random import normals
@@ -13,6 +15,8 @@ from roughtail.processes._grid import accumulate, step_length
 _MOST_STEPS_BY_MATRIX = 512
 # How many numbers go through the FFT at a time: few enough to stay in cache.
 _CHUNK = 2**16
+# The factors of the last four grids are kept, unless a grid is longer than this: 64 MiB at most.
+_MOST_STEPS_KEPT = 2**21
 
 
 @dataclass(frozen=True)
@@ -63,24 +67,61 @@ class FractionalBrownianMotion:
         """Paths from zero, with exactly the right covariance on the grid.
 
         Short paths use a Cholesky factor. Long ones use the circulant embedding of Davies and
-        Harte (1987), in O(steps · log steps).
+        Harte (1987), in O(steps · log steps). Either factor is kept for the next call with the same
+        H and grid, for the last four grids of up to 2²¹ steps.
         """
         scale = step_length(paths, steps, horizon) ** self.hurst
         generator = np.random.default_rng(rng)
+        grid = float(self.hurst), int(steps), float(scale)
+        if steps <= _MOST_STEPS_BY_MATRIX and paths == 1:
+            out = np.zeros(steps + 1)
+            generator.standard_normal(out=out[1:])
+            # Reading the factor takes most of the time, so this one is stored without its zeros.
+            packed = _kept(_packed_path_factor, *grid)
+            return linalg.blas.dtpmv(steps, packed, out, offx=1, trans=1, overwrite_x=True)[None]
         if steps <= _MOST_STEPS_BY_MATRIX:
-            factor = np.linalg.cholesky(linalg.toeplitz(self.autocorrelation(steps - 1)))
-            return accumulate(normals(generator, (paths, steps)) @ (scale * factor.T))
+            return accumulate(normals(generator, (paths, steps)) @ _kept(_cholesky, *grid))
 
-        half = fft.next_fast_len(steps, real=True)
-        # The circulant's eigenvalues are never negative for this process, but for rounding.
-        eigenvalues = np.maximum(fft.dct(self.autocorrelation(half), type=1), 0)
-        weights = scale * np.sqrt(eigenvalues * half)
-        weights[[0, -1]] *= np.sqrt(2)  # these two frequencies have no imaginary part
+        weights = _kept(_spectral, *grid) if steps <= _MOST_STEPS_KEPT else _spectral(*grid)
         out = np.zeros((paths, steps + 1))
-        rows = max(1, _CHUNK // half)
+        rows = max(1, _CHUNK // (len(weights) - 1))
         for first in range(0, paths, rows):
             block = out[first : first + rows, 1:]
-            spectrum = normals(generator, (len(block), 2 * half + 2)).view(complex)
+            parts = normals(generator, (len(block), 2 * len(weights)))
+            spectrum = parts.view(complex)
             spectrum *= weights
-            np.cumsum(fft.irfft(spectrum, overwrite_x=True)[:, :steps], axis=1, out=block)
+            # Only fftpack transforms in place. It takes no imaginary part at the two ends.
+            parts[:, 1] = parts[:, 0]
+            noise = fftpack.irfft(parts[:, 1:-1], overwrite_x=True)
+            np.cumsum(noise[:, :steps], axis=1, out=block)
         return out
+
+
+@lru_cache(maxsize=4)
+def _kept(
+    make: Callable[[float, int, float], Array], hurst: float, steps: int, scale: float
+) -> Array:
+    factor = make(hurst, steps, scale)
+    factor.flags.writeable = False
+    return factor
+
+
+def _cholesky(hurst: float, steps: int, scale: float) -> Array:
+    """The upper triangle that turns a row of normals into steps."""
+    correlations = FractionalBrownianMotion(hurst).autocorrelation(steps - 1)
+    return scale * np.linalg.cholesky(linalg.toeplitz(correlations)).T
+
+
+def _packed_path_factor(hurst: float, steps: int, scale: float) -> Array:
+    """The upper triangle that turns a row of normals into a path, column after column."""
+    return np.cumsum(_cholesky(hurst, steps, scale).T, axis=0)[np.tri(steps, dtype=bool)]
+
+
+def _spectral(hurst: float, steps: int, scale: float) -> Array:
+    """The weights that turn complex normals into the Fourier transform of the steps."""
+    half = fft.next_fast_len(steps, real=True)
+    correlations = FractionalBrownianMotion(hurst).autocorrelation(half)
+    # The circulant's eigenvalues are never negative for this process, but for rounding.
+    weights = scale * np.sqrt(np.maximum(fft.dct(correlations, type=1), 0) * half)
+    weights[[0, -1]] *= np.sqrt(2)  # these two frequencies have no imaginary part
+    return weights
