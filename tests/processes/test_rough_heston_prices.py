@@ -27,6 +27,40 @@ def test_calls_match_quantlibs_tests():
     np.testing.assert_allclose(QUANTLIB.call([75, 100, 130], [[1], [2]]), expected, atol=5e-5)
 
 
+def test_calls_match_quantlibs_engine_as_its_steps_shrink():
+    ql = pytest.importorskip("QuantLib")
+    today = ql.Settings.instance().evaluationDate
+    curves = (
+        ql.YieldTermStructureHandle(ql.FlatForward(today, r, ql.Actual360())) for r in (0.01, 0)
+    )
+    process = ql.HestonProcess(
+        *curves, ql.QuoteHandle(ql.SimpleQuote(100)), 0.06, 1, 0.03, 0.3, -0.5
+    )
+    payoff = ql.PlainVanillaPayoff(ql.Option.Call, 110)
+    option = ql.VanillaOption(payoff, ql.EuropeanExercise(today + 180))
+    changes = {"variance": 0.06, "speed": 1, "level": 0.03, "vol_of_vol": 0.3, "correlation": -0.5}
+    ours, misses = replace(QUANTLIB, hurst=0.2, drift=0.01, **changes).call(110, 0.5), []
+    for steps in (256, 1024):
+        model = ql.RoughHestonModel(process, 0.2)
+        option.setPricingEngine(ql.AnalyticRoughHestonEngine(model, 128, steps))
+        misses.append(abs(option.NPV() - ours))
+    assert misses[1] < misses[0] / 5 < 1e-4
+
+
+def test_the_steps_give_the_documented_accuracy():
+    surface = [75, 90, 100, 110, 130], [[0.25], [1], [3]]
+    converged = QUANTLIB.call(*surface, steps=400)
+    usual = np.abs(QUANTLIB.call(*surface) - converged).max() / 100
+    coarse = np.abs(QUANTLIB.call(*surface, steps=20) - converged).max() / 100
+    assert 0 < usual < 1e-8 < coarse < 1e-6
+
+
+def test_maturities_may_repeat_in_any_order():
+    strikes, times = [90, 100, 110, 100], [2, 0.5, 2, 1]
+    apart = [QUANTLIB.put(k, [t, 2])[0] for k, t in zip(strikes, times, strict=True)]
+    np.testing.assert_allclose(QUANTLIB.put(strikes, times), apart, rtol=1e-12)
+
+
 def test_at_one_half_calls_match_fang_and_oosterlee():
     model = RoughHeston(
         hurst=0.5,
@@ -115,6 +149,9 @@ def test_bad_arguments():
         QUANTLIB.put(-1, 1)
     with pytest.raises(InputError, match="maturity"):
         QUANTLIB.put(1, math.nan)
+    for steps in (9, 2001, 20.5, None):
+        with pytest.raises(InputError, match="steps"):
+            QUANTLIB.call(1, 1, steps=steps)
     with pytest.raises(InputError, match="ma-wu"):
         QUANTLIB.simulate_with_variance(2, 2, scheme="euler")
     with pytest.raises(InputError, match="step is too long"):

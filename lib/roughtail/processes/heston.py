@@ -11,10 +11,13 @@ from roughtail._arguments import Array, Seed, check_between, check_choice, check
 from roughtail._random import normals
 from roughtail.errors import InputError
 from roughtail.processes import _heston_schemes as schemes
+from roughtail.processes import riccati
 from roughtail.processes._fourier import FREQUENCIES, PutPricer
 from roughtail.processes._grid import as_times, step_length
-from roughtail.processes.riccati import riccati_integrals
 from roughtail.processes.volterra import exponential_factors
+
+# The Riccati equation's memory grows as the square of its steps, to about 0.5 GB here.
+_MOST_RICCATI_STEPS = 2000
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -188,19 +191,32 @@ class RoughHeston(_SquareRootVariance):
         super().__post_init__()
         check_between("hurst", self.hurst, 0, 0.5, closed=self.hurst != 0)
 
-    def put(self, strike: ArrayLike, maturity: ArrayLike) -> Array:
+    def put(self, strike: ArrayLike, maturity: ArrayLike, *, steps: int = riccati.STEPS) -> Array:
         """European puts, by the fractional Riccati equation of El Euch and Rosenbaum (2019).
 
-        The drift is taken as the interest rate. Strikes and maturities broadcast.
+        The drift is taken as the interest rate. Strikes and maturities broadcast. One solution of
+        the equation serves them all, so price a surface in one call.
+
+        The equation is solved up to the longest maturity in ``steps`` steps, and again in twice as
+        many. Fewer steps are faster, as a calibration may need. For the model in this class's
+        example, from three months to three years, the error is below 1e-8 of the spot by default,
+        and 1e-6 at ``steps=20``. It is larger for a short maturity beside a long one, or a high
+        ``vol_of_vol``. Double ``steps``, which may run from 10 to 2,000, to see how large.
         """
+        from roughtail.processes._riccati_kernel import advance  # it loads Numba
+
+        check_count("steps", steps, 10)
+        check_between("steps", steps, 10, _MOST_RICCATI_STEPS, closed=True)
         strikes, times = np.broadcast_arrays(strike, as_times("maturity", maturity))
         if not (np.isfinite(strikes).all() and strikes.min() >= 0):
             raise InputError("A strike must be a finite number, not below zero.")
         relative = strikes * np.exp(-self.drift * times) / self.spot
-        return self.spot * self._puts(times.ravel())(relative.ravel()).reshape(times.shape)
+        distinct, rows = np.unique(times.ravel(), return_inverse=True)
+        puts = self._puts(distinct, steps, advance)(relative.ravel(), rows)
+        return self.spot * puts.reshape(times.shape)
 
-    def call(self, strike: ArrayLike, maturity: ArrayLike) -> Array:
-        """European calls, from :meth:`put` by parity.
+    def call(self, strike: ArrayLike, maturity: ArrayLike, *, steps: int = riccati.STEPS) -> Array:
+        """European calls, by parity from :meth:`put`, which describes the arguments.
 
         >>> model = RoughHeston(
         ...     hurst=0.1, variance=0.04, level=0.04, speed=0.3, vol_of_vol=0.4, correlation=-0.7,
@@ -209,7 +225,7 @@ class RoughHeston(_SquareRootVariance):
         >>> model.call([75, 100, 130], maturity=1).round(2)
         array([28.39,  8.34,  0.2 ])
         """
-        puts = self.put(strike, maturity)
+        puts = self.put(strike, maturity, steps=steps)
         return puts + self.spot - np.multiply(strike, np.exp(-self.drift * np.asarray(maturity)))
 
     def simulate_with_variance(
@@ -244,12 +260,15 @@ class RoughHeston(_SquareRootVariance):
         prices += math.log(self.spot) + self.drift * np.linspace(0, horizon, steps + 1)[:, None]
         return HestonPaths(np.exp(prices, out=prices).T, variances.T, integrals.T)
 
-    def _puts(self, times: Array) -> PutPricer:
+    def _puts(
+        self, times: Array, steps: int = riccati.STEPS, advance: riccati.Advance = riccati.advance
+    ) -> PutPricer:
         """Puts at these maturities on the price over its forward, for any strikes."""
         power = 0.5 + 1j * FREQUENCIES
         linear = self.correlation * self.vol_of_vol * power - self.speed
-        slope, solution = riccati_integrals(
-            self.hurst, (power**2 - power) / 2, linear, self.vol_of_vol**2 / 2, times
+        constant, square = (power**2 - power) / 2, self.vol_of_vol**2 / 2
+        slope, solution = riccati.riccati_integrals(
+            self.hurst, constant, linear, square, times, steps=steps, advance=advance
         )
         exponents = self.variance * slope + self.speed * self.level * solution
         # Where the transform is zero for every purpose, extrapolation can leave it above one.
