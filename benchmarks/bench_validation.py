@@ -1,4 +1,4 @@
-"""Signatures and the signature test, against pysiglib and iisignature."""
+"""The signature test, against iisignature and a Gram matrix."""
 
 import sys
 from collections.abc import Iterator
@@ -6,12 +6,11 @@ from functools import partial
 
 import iisignature
 import numpy as np
-import pysiglib
 from timing import against_fastest, duration, in_new_process, race
 
 from roughtail._arguments import Array
 from roughtail.processes import BlackScholes, FractionalBrownianMotion
-from roughtail.signatures import signature, transform_paths
+from roughtail.signatures import transform_paths
 from roughtail.validation import combined_test, majority_vote, signature_test
 
 PEAK_MEMORY = """
@@ -79,22 +78,6 @@ def combined_rows() -> Iterator[list[str]]:
 
 def rows() -> Iterator[list[str]]:
     paths = fbm(100_000)
-    # The peer may take the lead-lag path ready made, untimed, or make it itself.
-    lifted, column = (
-        np.array(transform_paths(paths, "lead-lag"), order="C"),
-        paths[:, :, None].copy(),
-    )
-    for order in (4, 8):
-        theirs = pysiglib.sig(lifted[:100].copy(), order)
-        np.testing.assert_allclose(signature(paths[:100], order, "lead-lag"), theirs, atol=1e-9)
-        contestants = {
-            "ours": partial(signature, paths, order, "lead-lag"),
-            "pysiglib": partial(pysiglib.sig, lifted, order, n_jobs=1),
-            "pysiglib's lead-lag": partial(pysiglib.sig, column, order, lead_lag=True, n_jobs=1),
-        }
-        task = f"Lead-lag signatures of 100,000 paths, order {order}"
-        yield against_fastest(task, race(contestants))
-
     history, scenarios = fbm(30, hurst=0.1), fbm(1000)
     ours = partial(signature_test, history, scenarios, order=4, rng=0)
     gram = partial(by_gram_matrix, history, scenarios, 4)

@@ -8,7 +8,14 @@ from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 
 from roughtail.errors import InputError
-from roughtail.signatures import TRANSFORMS, log_signature, signature, transform_paths, words
+from roughtail.signatures import (
+    TRANSFORMS,
+    _batch,
+    log_signature,
+    signature,
+    transform_paths,
+    words,
+)
 
 
 def walks(paths, points, channels):
@@ -47,6 +54,43 @@ def test_kernel_equals_the_definition(transform, channels):
     np.testing.assert_allclose(signature(paths, 4, transform), expected, atol=1e-11)
     expected = [np.concatenate(slow_logarithm(own)[1:]) for own in levels]
     np.testing.assert_allclose(log_signature(paths, 4, transform), expected, atol=1e-11)
+
+
+@pytest.mark.parametrize("transform", TRANSFORMS)
+@pytest.mark.parametrize(
+    ("points", "channels", "order"), [(54, 1, 4), (2, 3, 1), (4, 2, 2), (36, 3, 3), (19, 5, 2)]
+)
+def test_every_use_of_the_lanes_equals_the_definition(
+    monkeypatch, transform, points, channels, order
+):
+    """The pieces are uneven or empty, and a path's first letters lie in more than one block."""
+    paths = walks(3, points, channels) / (points if "cumulative" in transform else 1)
+    lifted = transform_paths(paths, transform)
+    levels = [slow_levels(path, order) for path in lifted]
+    plain = [np.concatenate(own[1:]) for own in levels]
+    logarithm = [np.concatenate(slow_logarithm(own)[1:]) for own in levels]
+    choices = [(pieces, False) for pieces in (1, 2, 4, 8, 16)]
+    if lifted.shape[2] > 2 and order > 1:
+        choices.append((lifted.shape[2], True))
+    for choice in choices:
+        monkeypatch.setattr(_batch, "choose_lanes", lambda *size, choice=choice: choice)
+        np.testing.assert_allclose(signature(paths, order, transform), plain, atol=1e-10)
+        np.testing.assert_allclose(log_signature(paths, order, transform), logarithm, atol=1e-10)
+
+
+@pytest.mark.parametrize("shape", [(1, 8001, 3), (3, 1000, 4), (2, 20, 7)])
+def test_few_paths_equal_iisignature(shape):
+    iisignature = pytest.importorskip("iisignature")
+    paths = walks(*shape) / shape[1] ** 0.5
+    np.testing.assert_allclose(signature(paths, 5), iisignature.sig(paths, 5), atol=1e-12)
+    expanded = iisignature.logsig(paths, iisignature.prepare(shape[2], 5, "x"), "x")
+    np.testing.assert_allclose(log_signature(paths, 5), expanded, atol=1e-12)
+
+
+@pytest.mark.parametrize("transform", TRANSFORMS[:-1])
+def test_a_single_point_has_no_terms_but_zeros(transform):
+    assert not signature([[[1, 2, 3]]], 4, transform).any()
+    assert not log_signature([[1]], 4, transform).any()
 
 
 @pytest.mark.parametrize(

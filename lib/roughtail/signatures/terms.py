@@ -9,8 +9,9 @@ from numpy.typing import ArrayLike, NDArray
 from roughtail._arguments import Array, check_count
 from roughtail._slips import as_rows_of_paths
 from roughtail.errors import InputError
-from roughtail.signatures import _kernel
-from roughtail.signatures.transforms import lift
+from roughtail.signatures._batch import batch_terms
+from roughtail.signatures._lanes import LANES
+from roughtail.signatures.transforms import step_pattern, underlying
 
 #: The most memory that the terms of one sample may take.
 MEMORY_LIMIT = 2 * 2**30
@@ -18,7 +19,7 @@ MEMORY_LIMIT = 2 * 2**30
 HIGHEST_ORDER = 30
 
 
-def signature(paths: ArrayLike, order: int, transform: str = "none") -> Array:
+def signature(paths: ArrayLike, order: int, transform: str = "none", *, workers: int = 1) -> Array:
     """The signature of each piecewise linear path: its iterated integrals, up to an order.
 
     Parameters
@@ -29,6 +30,9 @@ def signature(paths: ArrayLike, order: int, transform: str = "none") -> Array:
         The highest level that is kept, R in Andrès et al. (2024). The terms start at level 1.
     transform : str
         One of those of :func:`transform_paths`. Naming it here is faster than applying it first.
+    workers : int
+        The most threads to use. The result is the same for any number, to the last digit. A small
+        job uses fewer threads, and a single path usually one.
 
     Returns
     -------
@@ -50,10 +54,12 @@ def signature(paths: ArrayLike, order: int, transform: str = "none") -> Array:
     >>> signature([[0, 1, 3]], order=2, transform="lead-lag")
     array([[3. , 3. , 4.5, 7. , 2. , 4.5]])
     """
-    return _terms(paths, order, transform, log=False)
+    return _terms(paths, order, transform, workers, log=False)
 
 
-def log_signature(paths: ArrayLike, order: int, transform: str = "none") -> Array:
+def log_signature(
+    paths: ArrayLike, order: int, transform: str = "none", *, workers: int = 1
+) -> Array:
     """The log-signature of each piecewise linear path: the tensor logarithm of its signature.
 
     Every word has a column. A Lyndon basis would be shorter, but is not orthonormal, and so would
@@ -61,7 +67,7 @@ def log_signature(paths: ArrayLike, order: int, transform: str = "none") -> Arra
 
     Parameters
     ----------
-    paths, order, transform
+    paths, order, transform, workers
         As for :func:`signature`, whose columns it has too.
 
     References
@@ -75,7 +81,7 @@ def log_signature(paths: ArrayLike, order: int, transform: str = "none") -> Arra
     >>> log_signature([[0, 1, 3]], order=2, transform="lead-lag")
     array([[ 3. ,  3. ,  0. ,  2.5, -2.5,  0. ]])
     """
-    return _terms(paths, order, transform, log=True)
+    return _terms(paths, order, transform, workers, log=True)
 
 
 def words(letters: Sequence[str], order: int) -> list[tuple[str, ...]]:
@@ -120,7 +126,7 @@ def level_of_terms(dimension: int, order: int) -> NDArray[np.int64]:
 def check_size(paths: int, dimension: int, order: int) -> None:
     """Refuse an order whose terms, with the kernel's work space, would pass the memory limit."""
     check_count("order", order)
-    rows, terms = paths + 2 * _kernel.LANES, 0
+    rows, terms = paths + 2 * LANES, 0
     for k in range(1, order + 1):
         terms += dimension**k
         if 8 * rows * terms > MEMORY_LIMIT or k > HIGHEST_ORDER:
@@ -131,11 +137,22 @@ def check_size(paths: int, dimension: int, order: int) -> None:
             )
 
 
-def _terms(paths: ArrayLike, order: int, transform: str, log: bool) -> Array:
-    values, source, clock = lift(as_rows_of_paths("paths", paths), transform)
-    dimension = source.shape[1]
+def _is_bulky(paths: ArrayLike, transform: str) -> bool:
+    """Whether the paths are ready for the kernel, and a search for gaps would slow it down."""
+    if type(paths) is not np.ndarray or transform not in ("none", "time"):
+        return False
+    return paths.dtype == float and paths.ndim == 3 and paths.shape[1] > 16 and paths.size > 0
+
+
+def _terms(paths: ArrayLike, order: int, transform: str, workers: int, log: bool) -> Array:
+    check_count("workers", workers)
+    bulky = _is_bulky(paths, transform)
+    values = underlying(np.asarray(paths) if bulky else as_rows_of_paths("paths", paths), transform)
+    pattern = step_pattern(transform, values.shape[2])
+    dimension = pattern.shape[1]
     check_size(len(values), dimension, order)
-    start = _kernel.level_starts(dimension, order)
-    out = np.empty((len(values), start[-1] - 1))
-    _kernel.fill(values, source, clock, start, log, out)
-    return out
+    terms = batch_terms(values, pattern, int(order), log, int(workers), MEMORY_LIMIT)
+    # Level 1 sums every change, so a missing or infinite value shows there.
+    if bulky and not np.isfinite(terms[:, :dimension]).all():
+        as_rows_of_paths("paths", paths)
+    return terms

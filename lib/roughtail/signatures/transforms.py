@@ -1,5 +1,6 @@
 """Lifts of a path to more dimensions, where its signature sees more than its increment."""
 
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -10,13 +11,15 @@ from roughtail._slips import as_rows_of_paths
 
 #: The transforms that :func:`transform_paths` takes.
 TRANSFORMS = ("none", "time", "lead-lag", "time-lead-lag", "cumulative-lead-lag")
+# What stands for a channel's number where a transformed path follows the clock, or does not move.
+TIME, STILL = -1, -2
 
 
 class Lift(NamedTuple):
     """A transformed path that is never written out.
 
     Channel c of point p of path i is ``values[i, source[p, c]]``, or ``clock[p]`` where the
-    source is -1. The signature kernel reads this form, which spares it a copy of every path.
+    source is ``TIME``.
     """
 
     values: Array
@@ -24,19 +27,39 @@ class Lift(NamedTuple):
     clock: Array
 
 
-def lift(paths: Array, transform: str) -> Lift:
+def underlying(paths: Array, transform: str) -> Array:
+    """The paths whose values a transform copies: the running sums, if it is cumulative."""
     check_choice("transform", transform, TRANSFORMS)
     if transform == "cumulative-lead-lag":
-        paths = np.concatenate([np.zeros_like(paths[:, :1]), paths.cumsum(axis=1)], axis=1)
+        return np.concatenate([np.zeros_like(paths[:, :1]), paths.cumsum(axis=1)], axis=1)
+    return paths
+
+
+def lift(paths: Array, transform: str) -> Lift:
+    paths = underlying(paths, transform)
     count, points, channels = paths.shape
     source = np.arange(points * channels, dtype=np.int64).reshape(points, channels)
     if transform.endswith("lead-lag"):
         doubled = source.repeat(2, axis=0)
         source = np.hstack([doubled[1:], doubled[:-1]])
     if transform.startswith("time"):
-        source = np.hstack([np.full((len(source), 1), -1), source])
+        source = np.hstack([np.full((len(source), 1), TIME), source])
     values = np.ascontiguousarray(paths).reshape(count, -1)
     return Lift(values, source, np.linspace(0, 1, len(source)))
+
+
+@cache
+def step_pattern(transform: str, channels: int) -> NDArray[np.int64]:
+    """The moves that a transform makes of each step of the underlying path, one in each row.
+
+    An entry is the channel whose change that axis takes, or ``TIME`` or ``STILL``. The signature
+    kernel reads this form, which spares it a copy of every path.
+    """
+    source = lift(np.zeros((1, 2, channels)), transform.removeprefix("cumulative-")).source
+    old, new = source[:-1], source[1:]
+    pattern = np.where(new == TIME, TIME, np.where(new == old, STILL, new % channels))
+    pattern.flags.writeable = False
+    return pattern
 
 
 def transform_paths(paths: ArrayLike, transform: str) -> Array:
