@@ -157,7 +157,7 @@ def test_dated_series(variance):
 def test_rows_without_dates_are_trading_days(bare):
     found = rt.hurst(bare(VARIANCE), kind="variance")
     assert found.hurst == rt.hurst(VARIANCE, kind="variance").hurst
-    assert "stand-ins" in found.notes[-1]
+    assert "placeholders" in found.notes[-1]
     tested, expected = (rt.backtest(x, models="phs") for x in (bare(PRICES), PRICES))
     assert tested.to_frame()["pinball"].item() == expected.to_frame()["pinball"].item()
 

@@ -163,7 +163,7 @@ def test_the_file_is_read_once(roughtail, monkeypatch):
     ("keywords", "message"),
     [
         ({"by": "firm"}, "no column 'firm' for `by`. Its columns are: 'origin', 'dev'"),
-        ({"by": "origin"}, "`by` names 'origin', which each triangle needs whole"),
+        ({"by": "origin"}, "`by` names 'origin', which varies within each triangle"),
         ({"by": []}, "`by`: the list is empty"),
         ({"by": "book", "as_of": 2000}, "None of the 2 groups can be read. The first: .*book=a"),
         ({"where": "book=c"}, "no row where 'book' is 'c'. That column holds 'a', 'b'"),

@@ -80,7 +80,7 @@ def test_chains_that_fail_say_so_in_every_form(tmp_path):
     assert "--draws 80" in " ".join(result.summary().split())
     assert not result.to_dict()["diagnostics"]["converged"]
     page = result.report(tmp_path / "page.html").read_text(encoding="utf-8")
-    assert "The chains did not converge" in page and "sigma 10" in page
+    assert "The MCMC chains did not converge" in page and "sigma 10" in page
     assert escape(result.backtest) in page
 
 

@@ -212,7 +212,11 @@ def test_a_rate_beside_an_index_enters_as_it_is():
         (stacked(PATHS).unstack("Month")[1:-1], {}, "different paths: only the first has '60'"),
         (PATHS, {"year": 2}, "has 1 whole year.*`year=2` is beyond its end"),
         (PATHS, {"year": 0}, "`year`"),
-        (PATHS, {"scenario_values": "growth"}, "no size for growth.*`scenario_values='levels'`"),
+        (
+            PATHS,
+            {"scenario_values": "growth"},
+            "implausible for growth.*`scenario_values='levels'`",
+        ),
         (PATHS - 100, {"scenario_values": "returns"}, "loss of everything.*divide them by 100"),
         (PATHS / 100 - 1, {"scenario_values": "growth"}, "`scenario_values='returns'`"),
     ],

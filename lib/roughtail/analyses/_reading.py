@@ -37,12 +37,15 @@ def chosen_period(name: object, read: DatedData[Data], settings: Settings) -> Da
     if not (settings.start or settings.end):
         return read
     if STAND_IN_NOTE in read.notes:
-        raise InputError(f"{name} has no dates for `start` and `end` to choose from. Slice it.")
+        raise InputError(
+            f"{name} has no dates for `start` and `end` to choose from. Select the rows before you "
+            "pass it."
+        )
     data, days = read.data.loc[settings.start : settings.end], read.data.index
     if data.empty:
         raise InputError(
             f"{name} runs from {days[0]:%Y-%m-%d} to {days[-1]:%Y-%m-%d}, and has nothing between "
-            "`start` and `end`. Widen them."
+            "`start` and `end`. Choose a wider period."
         )
     note = f"Used from {data.index[0]:%Y-%m-%d} to {data.index[-1]:%Y-%m-%d}."
     return replace(read, data=data, notes=(*read.notes, note))

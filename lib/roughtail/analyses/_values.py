@@ -69,8 +69,8 @@ def _faults(series: pd.Series, holds: Holds) -> Iterator[str]:
         places = np.flatnonzero(codes & (series.to_numpy() == code))
         yield (
             f"is {code:g} {_when(series, places[0])}{_among(places, 'values')}, far from its other "
-            "values. The result takes this as real. If it stands for a missing value, leave the "
-            "cell empty."
+            "values. The value is used as it is. If it stands for a missing value, leave the cell "
+            "empty."
         )
     series = series[~codes]
     x = series.to_numpy()
@@ -78,14 +78,14 @@ def _faults(series: pd.Series, holds: Holds) -> Iterator[str]:
         if len(places := _lone_extremes(x)):
             yield (
                 f"is {x[places[0]]:g} {_when(series, places[0])}{_among(places, 'values')}, many "
-                "times the size of the others. The result takes this as real. If it is mistyped, "
-                "or comes from a split, correct it."
+                "times the size of the others. The value is used as it is. If it is mistyped, or "
+                "comes from a split, correct it."
             )
     elif len(x) > 2 and len(places := _jumps(x, _least_factor(series.index), holds)):
         before, after = x[places[0] : places[0] + 2]
         yield (
             f"moves by {after / before - 1:+,.0%} {_when(series, places[0] + 1)}, from {before:g} "
-            f"to {after:g}{_among(places, 'moves')}. The result takes this as real. If it is a "
+            f"to {after:g}{_among(places, 'moves')}. The value is used as it is. If it is a "
             "mistyped value or a split, correct the value or give adjusted prices."
         )
 

@@ -8,8 +8,9 @@ import argparse
 import io
 import os
 import sys
+import textwrap
 from collections.abc import Sequence
-from typing import NoReturn
+from typing import Any, NoReturn
 
 from roughtail import __version__
 from roughtail.cli import _allocate, _backtest, _book, _fia, _hurst, _reserve, _va_fee, _validate
@@ -22,7 +23,20 @@ _COMMANDS = [_hurst, _validate, _reserve, _allocate, _fia, _va_fee, _backtest, _
 _SIZES = ("paths", "refits", "order", "horizon")
 
 
+class _Formatter(argparse.HelpFormatter):
+    """Breaks lines only at spaces, so that flags, dates and names such as ar-ret stay whole."""
+
+    def _split_lines(self, text: str, width: int) -> list[str]:
+        return textwrap.wrap(text, width, break_long_words=False, break_on_hyphens=False)
+
+    def _fill_text(self, text: str, width: int, indent: str) -> str:
+        return "\n".join(indent + line for line in self._split_lines(text, width - len(indent)))
+
+
 class _Parser(argparse.ArgumentParser):
+    def __init__(self, **options: Any) -> None:
+        super().__init__(formatter_class=_Formatter, **options)
+
     def error(self, message: str) -> NoReturn:
         self.exit(
             2, f"{self.prog}: error: {printable(message, lines=False)}. See {self.prog} --help.\n"
@@ -33,7 +47,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     """Run a command. Returns 0 for a finished analysis, whatever it finds, and 2 for bad input."""
     parser = _Parser(
         prog="roughtail",
-        description="Put your own files through the methods of Rough Paths, Heavy Tails.",
+        description="Apply the methods of the book Rough Paths, Heavy Tails to your own files. For "
+        "a command's options, run roughtail COMMAND --help.",
         allow_abbrev=False,  # an abbreviation would break as soon as a flag was added
     )
     parser.add_argument("--version", action="version", version=f"roughtail {__version__}")

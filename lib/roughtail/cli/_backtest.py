@@ -12,45 +12,60 @@ def add_parser(commands: Any) -> None:
         backtest,
         RULES,
         ALIASES,
-        help="test value-at-risk models on your own history",
-        description="Forecast each day's value at risk from the days before it, count the "
-        "breaches, test them, and rank the models. With --var, test your own forecasts too.",
+        help="backtest value at risk (VaR) and expected shortfall on your own history",
+        description="Forecast each day's value at risk (VaR) and expected shortfall from the days "
+        "before it, count and test the breaches (exceptions), give their Basel traffic-light zone, "
+        "and rank the models. With --var, test your own forecasts too.",
         usage="roughtail backtest FILE [options]",
     )
     add = command.group()
     command.argument(
-        "file", metavar="FILE", help="daily prices, yields, values or profits, with dates"
+        "file",
+        metavar="FILE",
+        help="daily prices, yields, values or profit and loss (P&L), with dates",
     )
     add(
         "--models",
         metavar="A,B",
-        help=f"any of {', '.join(CLASSICAL)}; with torch, {', '.join(NETWORKS)}; or classical, or "
-        f"all (default: {','.join(command.defaults['models'])})",
+        help="the models to test: phs and fhs are plain and filtered historical simulation, and "
+        f"-ret fits changes in place of levels. The classical models are {', '.join(CLASSICAL)}. "
+        f"The neural networks, which need torch, are {', '.join(NETWORKS)}. Write classical or all "
+        f"for a whole set (default: {','.join(command.defaults['models'])})",
     )
     add(
         "--returns",
-        help="differences, as for yields; those of the logarithm, as for prices; or given, if the "
-        "file holds daily profits or returns (default: %(default)s)",
+        help="how to compute daily changes: absolute takes differences, as for yields; log takes "
+        "log returns, as for prices; given means that the file holds daily profits or returns "
+        "already (default: %(default)s)",
     )
     add(
         "--level",
         metavar="Q",
-        help="of the value at risk and the expected shortfall (default: %(default)s)",
+        help="the confidence level of the VaR and the expected shortfall (default: %(default)s)",
     )
     add(
         "--loss",
-        help="which move is a loss; for the yield of a bond held, a rise (default: %(default)s)",
+        help="whether a fall or a rise is a loss; a bondholder loses when the yield rises "
+        "(default: %(default)s)",
     )
-    add("--horizon", metavar="N", help="days in a forecast (default: %(default)s)")
+    add(
+        "--horizon",
+        metavar="N",
+        help="the holding period of each forecast, in days (default: %(default)s)",
+    )
 
     add = command.group("your own forecasts")
     add(
         "--var",
         metavar="COLUMN",
-        help="test this one-day value at risk too, as the model own; it may have either sign, and "
-        "each is for the profit of its own date",
+        help="the column of your own one-day VaR, which is tested as the model 'own'; it may have "
+        "either sign, and each forecast is for the profit of its own date",
     )
-    add("--es", metavar="COLUMN", help="and this expected shortfall, at the same level")
+    add(
+        "--es",
+        metavar="COLUMN",
+        help="the column of your own expected shortfall, at the same --level",
+    )
 
     add = command.group("the file")
     add(
@@ -59,7 +74,7 @@ def add_parser(commands: Any) -> None:
         nargs="+",
         action="extend",
         metavar="A,B",
-        help="by name or position (default: all, or a price file's close)",
+        help="the series to test, by name or position (default: all, or a price file's close)",
     )
     add_where(add)
     add("--sheet", metavar="NAME", help="the sheet of a workbook")
@@ -69,26 +84,30 @@ def add_parser(commands: Any) -> None:
     add(
         "--window",
         metavar="N",
-        help="past days that a classical model uses (default: 251 for phs and fhs, 756 for "
-        "GARCH, 1,260 for the rest)",
+        help="the look-back window of the classical models, in days (default: 251 for phs and fhs, "
+        "756 for GARCH, 1,260 for the rest)",
     )
     add(
         "--train",
         metavar="N",
-        help="days before the first forecast (default: as few as the models need, and with a "
-        "network half the history)",
+        help="the number of days before the first forecast (default: as few as the models need, or "
+        "half the history if a network runs)",
     )
     add("--refit-every", metavar="N", help="train the networks again after this many days")
-    add("--in-sample", help="train the networks on the days tested too")
+    add(
+        "--in-sample",
+        help="train the networks on the days tested too, which overstates their accuracy",
+    )
     add(
         "--maturities",
         metavar="A,B",
-        help="for ns-vs, such as 3m,2y,10y (default: from the columns' names)",
+        help="the maturities of the yields, for ns-vs, such as 3m,2y,10y (default: from the "
+        "columns' names)",
     )
     add(
         "--paths",
         metavar="N",
-        help="draws in each forecast (default: %(default)s)",
+        help="the number of Monte Carlo paths in each forecast (default: %(default)s)",
     )
     command.add_spelling()
     command.add_output()

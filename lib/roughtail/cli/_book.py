@@ -24,7 +24,9 @@ def add_parser(commands: Any) -> None:
         allow_abbrev=False,
     )
     parser.set_defaults(run=_run)
-    parser.add_argument("folder", metavar="FOLDER", help="new, empty, or from an earlier run")
+    parser.add_argument(
+        "folder", metavar="FOLDER", help="a new or empty folder, or one from an earlier run"
+    )
     parser.add_argument(
         "--no-execute", action="store_true", help="render the stored outputs, which is quicker"
     )

@@ -63,17 +63,19 @@ class Command:
         self.parser._negative_number_matcher = re.compile(r"-\.?\d")
 
     def add_spelling(self) -> None:
-        add = self.group("where a file is ambiguous")
+        add = self.group("if a file is ambiguous")
         add("--date-order", help="how to read a date like 01/02/2024")
         add("--decimal", help="the decimal mark in a number like 1,234")
 
     def add_output(self) -> None:
         group = self.parser.add_argument_group("output")
         group.add_argument(
-            "--json", action="store_true", help="print one JSON object, and no table"
+            "--json",
+            action="store_true",
+            help="print the result as one JSON object, in place of the text",
         )
         add = self.group(within=group)
-        add("--report", metavar="FILE.html", help="also write a self-contained page")
+        add("--report", metavar="FILE.html", help="also write a self-contained HTML report")
         if "seed" in self.defaults:
             add("--seed", metavar="N", help="seed of the random draws (default: %(default)s)")
 
@@ -107,8 +109,8 @@ def parsed_by(rule: Rule) -> Callable[[str], Any]:
 
 
 def add_period(add: Callable[..., None]) -> None:
-    add("--start", metavar="DATE", help="from this YYYY, YYYY-MM or day")
-    add("--end", metavar="DATE", help="to the end of this year, month or day")
+    add("--start", metavar="DATE", help="use the data from this date: YYYY, YYYY-MM or YYYY-MM-DD")
+    add("--end", metavar="DATE", help="use the data up to the end of this year, month or day")
 
 
 def add_where(add: Callable[..., None]) -> None:

@@ -14,19 +14,23 @@ def add_parser(commands: Any) -> None:
         commands,
         fia,
         RULES,
-        help="compare indexed annuities on common scenarios",
-        description="Compare the yields of fixed indexed and buffered annuities, on a simulated "
-        "economy or on your own index history. Start with: roughtail fia --example > products.toml",
+        help="compare fixed indexed annuities (FIAs) on common scenarios",
+        description="Compare the yields of fixed indexed annuities (FIAs) and buffered annuities "
+        "(RILAs), on simulated real-world scenarios or on your own index history. Start with: "
+        "roughtail fia --example > products.toml",
         usage="roughtail fia PRODUCTS.toml [options]",
     )
     command.argument(
-        "products", nargs="?", metavar="PRODUCTS.toml", help="the products, indices and economy"
+        "products",
+        nargs="?",
+        metavar="PRODUCTS.toml",
+        help="a TOML file of the products, their indices and the economy",
     )
     command.parser.set_defaults(run=partial(_run, command))
     command.parser.add_argument(
-        "--example", action="store_true", help="print a worked file, and stop"
+        "--example", action="store_true", help="print an example of that file, and exit"
     )
-    add = command.group("a file of history")
+    add = command.group("the file of index history, if the economy names one")
     add_where(add)
     add("--sheet", metavar="NAME", help="the sheet of a workbook")
     command.add_spelling()
@@ -35,7 +39,9 @@ def add_parser(commands: Any) -> None:
 
 def _run(command: Command, args: argparse.Namespace) -> None:
     if args.example == (args.products is not None):
-        raise InputError("Name a file of products, or ask for a worked one with --example alone.")
+        raise InputError(
+            "Name a file of products, or print an example of one with --example alone."
+        )
     if args.example:
         from roughtail.io.datasets import DATA
 

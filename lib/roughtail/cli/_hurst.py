@@ -11,7 +11,7 @@ def add_parser(commands: Any) -> None:
         commands,
         hurst,
         RULES,
-        help="measure how rough volatility is",
+        help="estimate the Hurst exponent (roughness) of volatility",
         description="Estimate the Hurst exponent of daily volatility, with a confidence interval, "
         "as measured and corrected for measurement noise.",
         usage="roughtail hurst FILE --kind KIND [options]",
@@ -20,7 +20,11 @@ def add_parser(commands: Any) -> None:
     command.argument(
         "file", metavar="FILE", help="a daily series, or daily open, high, low and close prices"
     )
-    add("--kind", required=True, help="what the file holds")
+    add(
+        "--kind",
+        required=True,
+        help="what the file holds; ohlc is open, high, low and close prices",
+    )
     add(
         "--max-lag",
         metavar="N",
@@ -42,7 +46,7 @@ def add_parser(commands: Any) -> None:
     add(
         "--paths",
         metavar="N",
-        help="how many (default: %(default)s)",
+        help="the number of scenarios (default: %(default)s)",
     )
     command.add_spelling()
     command.add_output()

@@ -61,7 +61,7 @@ def allocate(
     alpha : float
         The tail index, above 1 and at most 2. Lower is heavier, and 2 is normal.
     level : float or str
-        The level of the VaR and the TCE, such as 0.99 or ``"99%"``.
+        The confidence level of the VaR and the TCE, such as 0.99 or ``"99%"``.
     report : path, optional
         Also write the result's report.
 

@@ -40,7 +40,7 @@ def read_lines(given: Any) -> tuple[list[Line], tuple[Input, ...]]:
         raise InputError("`line` is empty. Give the mean, scale and loading of each line.")
     if len(pairs) > MOST_LINES:
         raise InputError(
-            f"There are {len(pairs):,} lines, and the limit is {MOST_LINES:,}. Merge some."
+            f"There are {len(pairs):,} lines, and the limit is {MOST_LINES:,}. Merge some lines."
         )
     try:
         lines = [as_line(_in_order(value), name) for name, value in pairs]

@@ -32,15 +32,21 @@ def report(findings: AllocateResult) -> str:
     page.table(result.rounded().reset_index())
     saving = result.stand_alone.sum() - result.tce
     page.paragraph(
-        "A line's allocation is its mean loss when the total exceeds its VaR, and its capital is "
-        f"that less its mean. Pooling the lines saves {amount(saving)} on their stand-alone TCEs."
+        "The tail conditional expectation (TCE) is also called CTE, TVaR or expected shortfall. A "
+        "line's Euler allocation is its mean loss when the total exceeds its VaR, and its capital "
+        "is that allocation less its mean. The diversification benefit, or the sum of the "
+        f"stand-alone TCEs less the total's TCE, is {amount(saving)}."
     )
     if len(result.names) <= _MOST_DRAWN:
         labels = tuple(_label(name, number) for number, name in enumerate(result.names, 1))
-        page.figure(replace(result, names=labels).plot, "Each line's capital, pooled and alone.")
-    page.figure(partial(_draw_tail, result), "The chance that the total loss exceeds an amount.")
+        page.figure(
+            replace(result, names=labels).plot, "Each line's capital, as allocated and stand-alone."
+        )
+    page.figure(
+        partial(_draw_tail, result), "The probability that the total loss exceeds an amount."
+    )
 
-    page.heading("Other levels")
+    page.heading("Other confidence levels")
     levels = np.unique([*_LEVELS, result.level])
     columns = {
         "level": [f"{100 * level:.14g}%" for level in levels],
@@ -51,8 +57,8 @@ def report(findings: AllocateResult) -> str:
 
     page.heading("Other tail indices")
     page.paragraph(
-        "The tail index is hard to estimate and moves the answer most. Here it varies while the "
-        "means, scales and loadings stay. At 2 the losses are normal."
+        "The tail index is hard to estimate and the result is most sensitive to it. Here it varies "
+        "while the means, scales and loadings stay fixed. At 2 the losses are normal."
     )
     page.table(_sensitivity(result))
 
@@ -61,7 +67,7 @@ def report(findings: AllocateResult) -> str:
         "Each line is mean + scale × Y + loading × Z. Every line has its own Y and all share Z. "
         "These are independent and stable (S1), with β = 1, scale 1 and mean 0."
     )
-    page.facts({"Tail index α": f"{losses.alpha:.15g}", "Level": f"{result.level:.15g}"})
+    page.facts({"Tail index α": f"{losses.alpha:.15g}", "Confidence level": f"{result.level:.15g}"})
     given = {
         "mean": losses.mean,
         "scale": np.diag(losses.loadings),
@@ -99,7 +105,9 @@ def _draw_tail(result: Allocation, ax: Axes) -> None:
     ax.semilogy(amounts, total.sf(amounts), color=COLOURS[0])
     ax.axvline(result.var, color=COLOURS[2], linestyle="--", label="VaR")
     ax.axvline(result.tce, color=COLOURS[1], label="TCE")
-    ax.set(xlabel="total loss", ylabel="chance of exceeding", ylim=((1 - result.level) / 100, 1.3))
-    ax.yaxis.set_major_formatter(lambda chance, _: f"{100 * chance:g}%")
+    ax.set(
+        xlabel="total loss", ylabel="exceedance probability", ylim=((1 - result.level) / 100, 1.3)
+    )
+    ax.yaxis.set_major_formatter(lambda share, _: f"{100 * share:g}%")
     ax.locator_params(axis="x", nbins=5)
     ax.legend()

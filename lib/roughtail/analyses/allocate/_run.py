@@ -27,7 +27,7 @@ def _warnings(result: Allocation) -> list[str]:
         found.append(low_level(result.level))
     if result.losses.alpha < 1.1:
         found.append(
-            "With alpha this close to 1 the mean barely exists. The TCE then comes mostly from "
+            "With alpha this close to 1 the mean is barely finite. The TCE then comes mostly from "
             "losses far beyond the VaR, and moves sharply with alpha."
         )
     return found

@@ -43,7 +43,7 @@ def fia(
     report : path, optional
         Also write the result's report.
     seed : int
-        Of the simulation, or of the resampling of history.
+        The seed of the simulation, or of the resampling of history.
 
     Returns
     -------

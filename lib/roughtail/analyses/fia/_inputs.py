@@ -137,7 +137,7 @@ def _index(table: Section, assets: list[str] | None) -> Index:
         index = Index(names, weights, RiskControl(**settings) if settings else None)
     if index.warm_up > MOST_WARM_UP:
         raise table.error(
-            f"it looks back {index.warm_up:,} days, and {MOST_WARM_UP:,} is the most. Lower its "
+            f"it looks back {index.warm_up:,} days, and the limit is {MOST_WARM_UP:,}. Lower its "
             "windows, decays or lag."
         )
     return index
@@ -224,5 +224,7 @@ def _prices(table: Section, beside: str | None) -> str | Frame:
             return as_input(table.values["file"], "history")
     file = table.get("file", str, "a file's name in quotes")
     if CONTROL.search(file):
-        raise table.error(f"file {quote(file)} holds an escape. Write its folders with /.")
+        raise table.error(
+            f"file {quote(file)} holds a backslash escape. Separate its folders with /."
+        )
     return str(Path(beside or "").parent / file)

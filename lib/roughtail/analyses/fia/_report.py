@@ -27,23 +27,24 @@ def report(findings: FiaResult) -> str:
     page.heading(findings._title)
     page.table(findings._statistics().reset_index(names="product"))
     page.paragraph(
-        f"On {findings.economy}. Loss is the chance of a negative yield. Rates stay fixed "
-        "for the whole contract, and there are no surrender charges, riders or taxes."
+        f"On {findings.economy}. Loss is the probability of a negative yield. Caps, participation "
+        "rates and spreads stay fixed for the whole contract, and there are no surrender charges, "
+        "riders or taxes."
     )
     drawn = list(study.products)[: len(COLOURS)]
-    which = f" The first {len(drawn)} products." * (len(drawn) < len(study.products))
+    which = f" Only the first {len(drawn)} products are drawn." * (len(drawn) < len(study.products))
     page.figure(
         compare_yields(findings.yields[drawn]).plot,
-        f"The chance of yielding more than a given rate. Further right is better.{which}",
+        f"The probability of yielding more than a given rate. Further right is better.{which}",
     )
     page.figure(
         partial(_draw_credits, [study.products[name].crediting for name in drawn]),
         "What each product credits for a return of its index over one term, in the same colours.",
     )
     if len(study.products) > 1:
-        page.heading("Which beats which")
+        page.heading("Probability of outperformance")
         page.table(findings._chances().reset_index(names="product"))
-        page.paragraph(f"{findings._chances_caption()}. A tie counts for neither.")
+        page.paragraph(f"{findings._chances_caption()}. A tie counts for neither product.")
 
     page.heading("Products")
     rows = [

@@ -80,8 +80,8 @@ def replay(study: Study, history: History, settings: Settings) -> Scenarios:
         how = f"resampled in blocks of {counted(history.block, 'month')}"
         description = f"{history.paths:,} paths {how} from {span}, seed {settings.seed}"
         warning = (
-            f"The standard errors cover the resampling only, not the luck of these {len(months)} "
-            "months."
+            "The standard errors cover the resampling only, and not the sampling error of these "
+            f"{len(months)} months of history."
         )
     else:
         description = f"{len(frame):,} windows of history a month apart, {span}"

@@ -43,7 +43,9 @@ class FiaResult(Result):
     economy: str
     independent: bool
     _study: Study
-    _too_many: str = "For the chance that one product beats another, use `to_dict()` or `report()`."
+    _too_many: str = (
+        "For the probability that one product outperforms another, use `to_dict()` or `report()`."
+    )
 
     _MESSAGES = (*Result._MESSAGES, "_too_many")
 
@@ -73,8 +75,8 @@ class FiaResult(Result):
         statistics = self.comparison.statistics
         best, safest = statistics["mean"].idxmax(), statistics["p5"].idxmax()
         return (
-            f"Highest mean yield: {best}, {statistics['mean'][best]:.2%} a year. Highest in a bad "
-            f"case, its 5th percentile: {safest}, {statistics['p5'][safest]:.2%}."
+            f"Highest mean yield: {best}, {statistics['mean'][best]:.2%} a year. Highest 5th "
+            f"percentile: {safest}, {statistics['p5'][safest]:.2%}."
         )
 
     @property
@@ -99,8 +101,8 @@ class FiaResult(Result):
 
     def _chances_caption(self) -> str:
         error = 100 * self.comparison.outperformance_std_error.to_numpy().max()
-        within = f" (standard errors up to {error:.1f} points)" * self.independent
-        return f"Chance that the row yields more than the column{within}"
+        within = f" (standard errors up to {error:.1f} percentage points)" * self.independent
+        return f"Probability that the row outperforms the column{within}"
 
     def _numbered(self, frame: pd.DataFrame) -> pd.DataFrame:
         return frame.set_axis([f"{i}. {name}" for i, name in enumerate(frame.index, 1)])

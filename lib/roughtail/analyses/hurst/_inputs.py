@@ -35,9 +35,10 @@ def doubts_of(data: pd.Series | pd.DataFrame, kind: str) -> list[str]:
     series = data.iloc[:, 3] if isinstance(data, pd.DataFrame) else data
     if like_returns(series):
         message = (
-            f"{quote(series.name)} looks like returns, since it has no memory from day to day and "
-            f"is centred on {'1' if series.min() > 0 else 'zero'}. H is measured on volatility: "
-            "give each day's realized variance, or its open, high, low and close prices."
+            f"{quote(series.name)} looks like returns, since it has no autocorrelation from day to "
+            f"day and is centred on {'1' if series.min() > 0 else 'zero'}. H is measured on "
+            "volatility: give each day's realized variance, or its open, high, low and close "
+            "prices."
         )
         if kind != "log-volatility" and (series < 0).mean() > 0.25:
             raise InputError(message)

@@ -40,8 +40,8 @@ def report(findings: HurstResult) -> str:
     page.figure(history, "The series whose roughness is measured.")
     page.figure(
         moments,
-        "Mean q-th powers of its changes over Δ days. For a fractional Brownian motion they lie on "
-        "lines of slope qH.",
+        "The mean q-th power of the absolute change in log-volatility over Δ days. For a "
+        "fractional Brownian motion the points lie on lines of slope qH.",
     )
     page.figure(
         corrected.plot,

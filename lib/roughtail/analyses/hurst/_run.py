@@ -55,7 +55,9 @@ def _analyse(
             "The corrected H stopped at its limit of zero, so its interval is too narrow."
         )
     if settings.kind == "ohlc":
-        notes.append("Each day's variance is estimated from its range, by Garman and Klass.")
+        notes.append(
+            "Each day's variance is estimated from its range, by the Garman–Klass estimator."
+        )
         advice = " Prefer the corrected H." * is_identified(corrected)
         warnings.append(f"A day's range is a noisy measure of volatility.{advice}")
     elif "price" in str(data.name).lower():

@@ -69,8 +69,8 @@ class HurstResult(Result):
         enough = self.log_volatility.diff(_QUARTER).count() > 2
         if enough and self.log_volatility.autocorr(_QUARTER) < _LEAST_MEMORY:
             return (
-                "Undecided: H is below 1/2, but the series has little memory after three months. "
-                "Fast mean reversion alone could give such an H."
+                "Undecided: H is below 1/2, but the series has little autocorrelation after three "
+                "months. Fast mean reversion alone could give such an H."
             )
         return "Rough at these lags: H is below 1/2, even allowing for measurement noise."
 

@@ -86,7 +86,8 @@ def reserve(  # type: ignore[misc]
 ) -> ReserveResult | ReserveGroups:
     """Estimate the unpaid claims of run-off triangles, with their prediction error and quantiles.
 
-    Payments are projected to the last development, with no tail factor and no discounting.
+    Payments are projected to the last development period, with no tail factor and no discounting.
+    On paid amounts the reserve is the case reserves plus IBNR. On incurred amounts it is the IBNR.
 
     Parameters
     ----------
@@ -101,7 +102,7 @@ def reserve(  # type: ignore[misc]
     power : float, optional
         The Tweedie power, from 1 to 2 for ``"glm"`` and from 1.1 for ``"cgmm"``. By default 1.32.
     alpha : float, optional
-        The tail exponent of ``"stable"``, from 1.05 to 2. By default 1.8.
+        The tail index of ``"stable"``, from 1.05 to 2. By default 1.8.
     refits : int, optional
         The size of the bootstrap of ``"glm"``, ``"cgmm"`` and ``"stable"``. By default 500.
     draws : int, optional
@@ -111,8 +112,8 @@ def reserve(  # type: ignore[misc]
     quantiles : list of float or str
         The probabilities to report, such as ``[0.5, "99.5%"]``.
     cumulative, incremental : bool, optional
-        Whether the amounts are payments to date, or payments in each period. By default it is told
-        from their name, or else from how often they fall.
+        Whether the amounts are payments to date, or payments in each period. By default this is
+        inferred from their name, or else from how often they fall.
     no_premiums : bool
         Model the amounts, and not loss ratios, though there is a column of premiums.
     column : str, optional
@@ -132,7 +133,8 @@ def reserve(  # type: ignore[misc]
     report : path, optional
         Also write the result's report.
     seed : int
-        Of the bootstrap or the chains. Only with chains does the reserve itself depend on it.
+        The seed of the bootstrap or the MCMC chains. The reserve itself depends on it only with
+        MCMC.
 
     Returns
     -------

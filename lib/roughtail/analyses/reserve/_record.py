@@ -36,8 +36,8 @@ def track_record(method: str) -> tuple[str, tuple[dict[str, Any], ...]]:
     tailed = [one for one in decades if one["above_99_5"] is not None]
     past, count = (sum(one[key] for one in tailed) for key in ("above_99_5", "triangles"))
     sentence = (
-        f"Backtest on US paid triangles: the share of outcomes inside this method's 90% interval "
-        f"was {held}. Its 99.5% point was passed by {past} of {count}, with {count / 200:.0f} "
-        "expected."
+        "Backtest on US paid triangles: the share of outcomes inside this method's 90% interval "
+        f"was {held}. Its 99.5% quantile was exceeded by {past} of {count} outcomes, against "
+        f"{count / 200:.0f} expected."
     )
     return sentence, tuple(decades)

@@ -21,13 +21,17 @@ if TYPE_CHECKING:
     from roughtail.analyses.reserve.result import ReserveResult
 
 _AMOUNTS = FuncFormatter(lambda value, _: f"{value:,.10g}")
-_SCOPE = "Nothing is projected beyond the last development, and nothing is discounted."
+_SCOPE = (
+    "There is no tail factor beyond the last development period, and no discounting. On paid "
+    "amounts the reserve is the unpaid claims, which are the case reserves plus IBNR. On incurred "
+    "amounts it is the IBNR alone."
+)
 _MOST_BARS = 15
 _PATTERNS = {
-    "origin": "A trend means that the origins do not share one pattern.",
-    "development": "A funnel means that the variance is modelled badly.",
-    "calendar period": "A trend means inflation or a change in settlement, beyond what the "
-    "method allows for.",
+    "origin": "A trend means that the origins do not share one development pattern.",
+    "development": "A funnel shape means that the variance is modelled badly.",
+    "calendar period": "A trend means claims inflation or a change in the speed of settlement, "
+    "beyond what the method allows for.",
 }
 
 
@@ -40,7 +44,7 @@ def report(findings: ReserveResult) -> str:
     if findings.reserves.std_error > 0:
         page.figure(
             partial(_draw_total, findings),
-            "The probability that future payments, in all, stay below each amount.",
+            "The probability that total future payments stay below each amount.",
         )
     if len(findings.inputs) > 1:
         totals = pd.concat([rows.tail(1) for rows in tables.values()]).assign(origin=list(tables))
@@ -53,7 +57,7 @@ def report(findings: ReserveResult) -> str:
         page.table(tables[line.name])
         page.figure(
             partial(draw_origins, findings, line),
-            "Each origin's reserve, with the 5% and 95% quantiles of what it will pay.",
+            "Each origin's reserve, with the 5% and 95% quantiles of its future payments.",
         )
         for against, meaning in _PATTERNS.items() if np.isfinite(residuals).any() else []:
             page.figure(
@@ -62,7 +66,9 @@ def report(findings: ReserveResult) -> str:
             )
         steps = {"from": line.developments[:-1], "to": line.developments[1:]}
         shown = [f"{factor:.4f}" if np.isfinite(factor) else "none paid" for factor in factors]
-        page.table(pd.DataFrame(steps | {"factor": shown}), folded="Development factors")
+        page.table(
+            pd.DataFrame(steps | {"factor": shown}), folded="Development (age-to-age) factors"
+        )
         paid = line.to_frame(cumulative=True).map(findings._amount).replace("unknown", "")
         page.table(paid.reset_index(), folded="The triangle as read, cumulative")
 
@@ -83,8 +89,9 @@ def _add_chains(page: Page, diagnostics: pd.DataFrame) -> None:
     page.paragraph(
         "R-hat compares the halves of the chains, and should be at most 1.01. The effective sample "
         "size should be at least 400. A positive gamma means that each origin settles faster than "
-        "the one before, and each sigma is the noise of a log cumulative amount. This table, the "
-        "factors and the residuals are CSR's, and the factors are those of the newest origin."
+        "the one before, and each sigma is the standard deviation of a log cumulative amount. This "
+        "table, the factors and the residuals are CSR's, and the factors are those of the newest "
+        "origin."
     )
     formats = {"mean": "{:,.4f}", "sd": "{:,.4f}", "r_hat": "{:.3f}", "ess": "{:,.0f}"}
     shown = diagnostics.apply(lambda column: column.map(formats[column.name].format))
@@ -99,7 +106,7 @@ def report_groups(findings: ReserveGroups) -> str:
     page.paragraph(" ".join(findings._trust))
     page.figure(
         partial(draw_groups, findings),
-        "The largest reserves, with the 5% and 95% quantiles of what each group will pay.",
+        "The largest reserves, with the 5% and 95% quantiles of each group's future payments.",
     )
     page.table(findings._table())
     if findings.errors:

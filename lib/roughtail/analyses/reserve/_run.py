@@ -136,7 +136,7 @@ def _impossible_quantiles(reserves: Reserves, settings: Settings) -> list[str]:
     paid, low = table["latest"].to_numpy(), table.iloc[:, -1].to_numpy()
     for k in np.flatnonzero((paid > 0) & (low < -paid))[-1:]:
         line, origin = table.index[k]
-        why = "The error is too wide for the distribution that this method gives to it."
+        why = "The standard error is too large for the distribution that this method assumes."
         if settings.method == "stable":
             why = (
                 "Stable cells can be negative, and all have one scale, so the first development "
@@ -144,7 +144,7 @@ def _impossible_quantiles(reserves: Reserves, settings: Settings) -> list[str]:
                 "mostly noise. Use `method='glm'`, whose noise follows each cell's size."
             )
         return [
-            f"{line}: the quantiles are impossible. The {100 * level:g}% point of "
+            f"{line}: the quantiles are impossible. The {100 * level:g}% quantile of "
             f"{'the total' if origin == TOTAL else f'origin {origin}'} is {low[k]:,.0f}, a "
             f"recovery of more than the {paid[k]:,.0f} that has been paid. {why}"
         ]

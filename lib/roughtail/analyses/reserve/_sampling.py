@@ -31,7 +31,7 @@ def sampled(
 
 def chains_in_words(diagnostics: pd.DataFrame, converged: bool, where: str = "") -> str:
     state = "converged" if converged else "did not converge"
-    return f"The chains {state}{where}. {mixing_of(diagnostics)}."
+    return f"The MCMC chains {state}{where}. {mixing_of(diagnostics)}."
 
 
 def chains_in_json(diagnostics: pd.DataFrame, converged: bool) -> dict[str, Any]:
@@ -47,11 +47,12 @@ def chains_in_json(diagnostics: pd.DataFrame, converged: bool) -> dict[str, Any]
 def peers_in_words(peers: Peers) -> str:
     if not peers.count:
         return (
-            f"Without peers, CSR has Meyers' prior, and Mack's error is multiplied by "
-            f"{peers.widening:g}, as learnt from yearly US triangles."
+            "With no other triangles to learn from, CSR has Meyers' prior, and Mack's standard "
+            f"error is multiplied by {peers.widening:g}, as learnt from yearly US triangles."
         )
     return (
-        f"Learnt from {peers.count:,} triangles: settlement speeds up by {peers.speedup:.1%} an "
-        f"origin, with a spread of {peers.speedup_sd:.1%}. Mack's error is multiplied by "
-        f"{peers.widening:.2f}, and then the whole chain ladder by {peers.shift:.2f}."
+        f"Learnt from {peers.count:,} triangles: settlement speeds up by {peers.speedup:.1%} from "
+        f"one origin to the next, with a standard deviation of {peers.speedup_sd:.1%}. Mack's "
+        f"standard error is multiplied by {peers.widening:.2f}, and then the chain ladder's whole "
+        f"distribution by {peers.shift:.2f}."
     )

@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _TITLES = {
-    "chain-ladder": "Chain ladder with Mack's errors; quantiles are lognormal",
+    "chain-ladder": "Chain ladder with Mack's standard errors; quantiles are lognormal",
     "glm": "Tweedie GLM with power {power:g}",
     "cgmm": "Continuous GMM, Tweedie cells with power {power:g}",
     "stable": "Continuous GMM, stable cells with alpha {alpha:g}",
@@ -198,9 +198,9 @@ class ReserveResult(Result):
         if not math.isfinite(reserves.std_error):
             return f"{text}. Its standard error is {self._amount(reserves.std_error)}."
         return (
-            f"{text}, with a standard error of {self._amount(reserves.std_error)} (process "
-            f"{self._amount(reserves.process_error)}, estimation "
-            f"{self._amount(reserves.estimation_error)})."
+            f"{text}, with a standard error (root MSEP) of {self._amount(reserves.std_error)}: "
+            f"process error {self._amount(reserves.process_error)}, estimation error "
+            f"{self._amount(reserves.estimation_error)}."
         )
 
     def _display(self) -> list[str | pd.DataFrame]:

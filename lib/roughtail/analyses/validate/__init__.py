@@ -128,9 +128,9 @@ def validate(
         Leave out the years of history that have a gap.
     layout, history_layout : {"rows", "columns", "long"}, optional
         A path in each row, a path in each column, or a row for each path and time. By default it
-        is told from the labels, or else from the values.
+        is inferred from the labels, or else from the values.
     steps_per_year, history_steps_per_year : int, optional
-        12 for months, 252 for trading days. By default it is told from the labels, or else is 12.
+        12 for months, 252 for trading days. By default it is read from the labels, or else is 12.
     where : dict, optional
         Keep the rows with these values, as in ``{"ticker": "SPY"}``. Each condition applies to
         the inputs that have its column.
@@ -139,7 +139,7 @@ def validate(
     report : path, optional
         Also write the result's report.
     seed : int
-        Of the draws behind the p-value.
+        The seed of the draws behind the p-value.
 
     Returns
     -------

@@ -113,7 +113,7 @@ def _sample(
             for own, read in zip(names, reads, strict=True)
         ]
         if len({part.paths.shape for part in parts}) > 1:
-            raise InputError(f"{name}: the variables have gaps in different years. Fill them.")
+            raise InputError(f"{name}: the variables have gaps in different years. Fill the gaps.")
         return Sample(
             name,
             np.stack([part.paths for part in parts], axis=2) if parts[1:] else parts[0].paths,
@@ -244,7 +244,7 @@ def _from_table(name: str, table: PathData, volatility: bool, year: int) -> Samp
         # In blocks, since each step of the calculation copies its input.
         blocks = np.array_split(paths, count // 5000 + 1)
         paths = np.concatenate([represent(block, "realized-vol") for block in blocks])
-        notes.append("Realized volatility is taken over each twelfth of the year.")
+        notes.append("Realized volatility is computed over each twelfth of the year.")
     elif volatility:
         raise InputError(f"{fault}, and realized-vol takes logarithms. {_NOT_LOGS}")
     return Sample(name, paths, tuple(notes), fault, table.doubts)

@@ -50,7 +50,11 @@ def report(findings: ValidateResult) -> str:
         _combined(page, findings.combined)
 
     page.heading("The single test" if findings.combined else "Where the samples differ")
-    page.figure(test.plot, "The statistic, against its distribution if both samples agreed.")
+    page.figure(
+        test.plot,
+        "The test statistic, against its null distribution, in which both samples come from one "
+        "process.",
+    )
     opening, *terms = test.explain().splitlines()
     page.paragraph(opening)
     page.bullets(term.removeprefix("- ") for term in terms)
@@ -75,7 +79,7 @@ def report(findings: ValidateResult) -> str:
             "Order": f"{settings.order}, with level 1 dropped",
             "Log-signature": settings.log_signature,
             "Rescaled": settings.rescale,
-            "Level": f"{100 * test.level:g}%",
+            "Significance level": f"{100 * test.level:g}%",
             "p-value": f"{test.method}, {len(test.null):,} draws",
             "Projection year": findings.settings.year,
             "Seed": findings.settings.seed,
@@ -87,16 +91,19 @@ def report(findings: ValidateResult) -> str:
 def _combined(page: Page, test: CombinedTestResult) -> None:
     page.heading("The combined test")
     page.paragraph(
-        f"The least p-value of {len(test.configurations)} settings is compared with the least "
-        f"after each of {test.draws:,} permutations of the paths. An adjusted p-value allows for "
-        "that search, and a setting rejects if it is at or below the level."
+        f"The smallest p-value of {len(test.configurations)} settings is compared with the "
+        f"smallest after each of {test.draws:,} permutations of the paths. An adjusted p-value "
+        "allows for this multiple testing. A setting rejects if its adjusted p-value is at or "
+        "below the significance level."
     )
     opening, *terms = test.explain().splitlines()
     for line in [*test.notes, opening]:
         page.paragraph(line)
     if terms:
         page.bullets(term.removeprefix("- ") for term in terms)
-    page.figure(test.plot, "Each setting's adjusted p-value. Those left of the line reject.")
+    page.figure(
+        test.plot, "Each setting's adjusted p-value. The settings to the left of the line reject."
+    )
     table = test.to_frame()[["p_value", "adjusted_p_value", "rejected", "term", "z", "measures"]]
     table.insert(0, "setting", [str(c) for c in test.configurations])
     page.table(table, folded=f"All {len(table)} settings, each with its leading term")

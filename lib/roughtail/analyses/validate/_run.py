@@ -156,5 +156,5 @@ def _about_returns(history: Sample, scenarios: Sample, settings: Settings) -> li
         return []
     return [
         f"{sample.name}: the values look like {forms[kind]}, and the other sample's like levels. "
-        f"If so, a sound model is rejected. {advice}"
+        f"If so, even a correct model will be rejected. {advice}"
     ]

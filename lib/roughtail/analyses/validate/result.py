@@ -53,7 +53,7 @@ class ValidateResult(Result):
 
     @property
     def p_value(self) -> float:
-        """That of the single test."""
+        """The p-value of the single test."""
         return self.test.p_value
 
     @property
@@ -67,8 +67,8 @@ class ValidateResult(Result):
                 "setting misses a difference that others see."
             )
         return (
-            "The single test rejects and the combined test does not: the evidence is too weak to "
-            "survive a search over all the settings."
+            "The single test rejects and the combined test does not: the evidence is not "
+            "significant once it is adjusted for testing all the settings."
         )
 
     @property

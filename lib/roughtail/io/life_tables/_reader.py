@@ -42,7 +42,7 @@ _PER = {
     1000: re.compile(r"\b1 ?000(?! ?\d)|\bper (mille|thousand)"),
     100: re.compile(r"\bper ?cent"),
 }
-_WORDS = {"qx": "chances of death", "mx": "central death rates", "lx": "survivors"}
+_WORDS = {"qx": "probabilities of death", "mx": "central death rates", "lx": "survivors"}
 
 
 @dataclass(frozen=True, repr=False)
@@ -177,7 +177,7 @@ def read_life_table(
     if measure is None:
         raise InputError(
             f"{name} does not say what column {quote(header[at])} holds. Pass `measure='qx'` for "
-            "chances of death, mx for central death rates, or lx for survivors."
+            "probabilities of death, mx for central death rates, or lx for survivors."
         )
     signed = any(is_percentage(cell) for _, cell in cells.values())  # fractions already
     per = 1 if measure == "lx" or signed else _per(header[at], title)
@@ -343,7 +343,10 @@ def _force(cells: dict[int, tuple[str, Any]], mark: str, measure: str, per: int)
     )
     if measure == "lx":
         if (rising := values.diff() > 0).any():
-            raise InputError(f"{cells[rising.idxmax()][0]}: the survivors rise. Check `measure`.")
+            raise InputError(
+                f"{cells[rising.idxmax()][0]}: the number of survivors rises with age. Check "
+                "`measure`."
+            )
         values = 1 - values.shift(-1) / values
     # A central rate passes 1 only at the very highest ages, where few are left.
     if (large := (values > 1) & ((ages < 90) | (measure == "qx"))).any():

@@ -142,7 +142,7 @@ def _whole_years(table: Table, steps_per_year: int | None) -> PathData:
     if len(values) <= 2 * steps:
         raise InputError(
             f"{table.name} has {counted(len(values), 'value')}, and two years of {steps} steps "
-            f"take {2 * steps + 1}. Give a longer series, or check `steps_per_year`."
+            f"need {2 * steps + 1}. Give a longer series, or check `steps_per_year`."
         )
     years = np.lib.stride_tricks.sliding_window_view(values, steps + 1)[::steps]
     notes = [*table.notes, f"Cut into {len(years):,} one-year paths of {steps} steps."]
@@ -190,12 +190,16 @@ def aligned(name: str, variables: Sequence[str], tables: Sequence[PathData]) -> 
         both = f"{name}: {quote(variables[0])} and {quote(variable)}"
         if table.data.shape != first.data.shape:
             sizes = (f"{len(t.data):,} paths of {t.data.shape[1]:,} points" for t in (first, table))
-            raise InputError(f"{both} have {' and '.join(sizes)}. Export them alike.")
+            raise InputError(
+                f"{both} have {' and '.join(sizes)}. Export both with the same paths and times."
+            )
         dated = first.dates is not None and table.dates is not None
         if table.steps_per_year != first.steps_per_year or (
             dated and np.any(first.dates != table.dates)
         ):
-            raise InputError(f"{both} are given at different times. Export them alike.")
+            raise InputError(
+                f"{both} are given at different times. Export both with the same paths and times."
+            )
         order = np.full(1, -1)
         if first.names is not None and table.names is not None:
             order = table.names.get_indexer(first.names) if table.names.is_unique else order

@@ -57,7 +57,7 @@ def compounded(name: str, paths: Arranged, values: str) -> Arranged:
         size = usual - (values == "returns")
         other = "returns" if abs(size) < 0.5 else "growth" if abs(size - 1) < 0.5 else "levels"
         raise InputError(
-            f"{name}: the values are about {size:.3g}, which is no size for {_WHAT[values]}. "
+            f"{name}: the values are about {size:.3g}, which is implausible for {_WHAT[values]}. "
             f"Pass `values='{other}'`, or divide percentages by 100."
         )
     with np.errstate(over="ignore"):

@@ -29,7 +29,7 @@ def by_rows(table: Table, keys: list[int], column: str | None) -> tuple[Table, l
         for code, label in enumerate(table.labels[j]):
             if key(label) == key(column or ""):
                 kept = table.keeping(table.values[:, j] == code)
-                return kept, [f"Only the rows for {quote(label)}."]
+                return kept, [f"Only the rows for {quote(label)} are used."]
     if repeated:
         raise _several(table.place(j=mixed[0]), table.labels[mixed[0]], column)
     return table, []
@@ -45,7 +45,7 @@ def by_columns(table: Table, column: str | None) -> tuple[dict[int, str], set[in
     if chosen is None:
         raise _several(f"{table.name}: the header", list(groups), column)
     others = {j for name, own in groups.items() if name != chosen for j in own}
-    return groups[chosen], others, [f"Only the columns for {quote(chosen)}."]
+    return groups[chosen], others, [f"Only the columns for {quote(chosen)} are used."]
 
 
 def _groups(table: Table, pattern: re.Pattern[str]) -> dict[str, dict[int, str]]:

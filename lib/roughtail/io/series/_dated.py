@@ -33,7 +33,7 @@ Result = TypeVar("Result")
 STAND_IN_START = np.datetime64("1800-01-01")
 STAND_IN_NOTE = (
     "It has no dates, so its rows are taken as consecutive trading days. The dates shown are "
-    f"stand-ins, from {STAND_IN_START}."
+    f"placeholders, from {STAND_IN_START}."
 )
 
 # What a price site or a statistics office means by "the" series, best first.
@@ -112,7 +112,7 @@ def dates_across(table: Table, order: str | None) -> Dated | None:
     if found is None or not found[0].dated or len(table.labels) == 0:
         return None
     axis, columns, notes = found
-    notes = ["A row for each series, a column for each date.", *notes]
+    notes = ["The table has a row for each series and a column for each date.", *notes]
     notes += table.check_numbers(columns)
     names = [table.text(i, min(table.labels)) for i in range(len(table.lines))]
     lines = np.full(len(columns), table.lines[0])
@@ -150,7 +150,7 @@ def one_series_a_column(dated: Dated) -> Dated:
             percents={k for k, (j, _) in enumerate(pairs) if j in table.percents},
             notes=table.notes,
         )
-        note = f"A series for each name in {quote(table.column_name(by))}."
+        note = f"There is a series for each name in {quote(table.column_name(by))}."
         return Dated(wide, days, list(range(len(pairs))), [*dated.notes, note], stacked=dated)
     return dated
 
@@ -272,7 +272,10 @@ def _years_by_months(table: Table, year: int, months: dict[int, int]) -> Dated:
     others = [name for j, name in enumerate(table.header) if name and j != year and j not in months]
     unused = f" Not used: {listed(others, 6)}." if others else ""
     return Dated(
-        long, days, [0], [f"A row for each year, a column for each month.{unused}", *notes]
+        long,
+        days,
+        [0],
+        [f"The table has a row for each year and a column for each month.{unused}", *notes],
     )
 
 

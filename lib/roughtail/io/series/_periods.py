@@ -62,5 +62,9 @@ def finest(
             if span > 3 or np.isin(months[rows] // span, shorter).any():
                 kept &= ~rows
                 dropped.append(counted(int(rows.sum()), f"{name} row"))
-    notes = [f"Left out {' and '.join(dropped)}, for those of shorter periods."] if dropped else []
+    notes = (
+        [f"Left out {' and '.join(dropped)}, and kept the rows of shorter periods."]
+        if dropped
+        else []
+    )
     return kept, notes

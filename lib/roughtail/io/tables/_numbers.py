@@ -150,10 +150,10 @@ def decimal_mark(
             doubt = place, cell, point, comma
     if votes or doubt is None:
         mark = votes.most_common(1)[0][0] if votes else chosen or "point"
-        return mark, ["Decimal commas."] if votes and mark == "comma" else []
+        return mark, ["The decimal mark is a comma."] if votes and mark == "comma" else []
     place, cell, point, comma = doubt
     if chosen is not None:
-        return chosen, [f"Decimal {chosen}s, as asked."]
+        return chosen, [f"The decimal mark is a {chosen}, as asked."]
     # Where the decimal mark is a comma, programs separate by semicolons and not by commas.
     if separator == "," and "," not in cell:
         return "point", []

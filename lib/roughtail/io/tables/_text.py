@@ -35,7 +35,8 @@ def open_text(
     """The file's form in words, its separator, and its rows."""
     if (encoding := encoding_of(start)) is None:
         raise InputError(
-            f"{name} is neither text nor xlsx, xls or Parquet. Unpack it if it is packed. {SAVE_AS}"
+            f"{name} is neither text nor xlsx, xls or Parquet. If it is compressed, unpack it. "
+            f"{SAVE_AS}"
         )
     # Only the start was tried. A later byte that does not decode can spoil no number unnoticed.
     lines = _lines(name, stack.enter_context(io.TextIOWrapper(file, encoding, errors="replace")))

@@ -52,8 +52,8 @@ def arrange(
     if keys is not None:
         if clash := {keys.origin, keys.development}.intersection(by):
             raise InputError(
-                f"{source.name}: `by` names {table.names([*clash])[0]!r}, which each triangle "
-                "needs whole. Name the columns that tell the triangles apart."
+                f"{source.name}: `by` names {table.names([*clash])[0]!r}, which varies within each "
+                "triangle. Name the columns that tell the triangles apart."
             )
         notes += source.opening([rows[k][0]], rows[:k]) + kept
         long = LongTable.of(table, keys, asked, notes)

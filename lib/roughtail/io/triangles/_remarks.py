@@ -30,7 +30,7 @@ def absent_origins(origins: Sequence[str], date_order: str | None) -> list[str]:
     return [
         f"No row for {counted(int((steps[steps > 1] - 1).sum()), 'origin')} in between, the first "
         f"{int(before) + 1 if yearly else f'after {before}'}. They get no reserve: check that the "
-        "file is whole."
+        "file is complete."
     ]
 
 
@@ -56,7 +56,7 @@ def incurred(words: str) -> list[str]:
         return []
     return [
         "The amounts seem to be incurred and not paid. The reserve is then only their further "
-        "development: add the case reserves to it."
+        "development, or IBNR: add the case reserves to get the unpaid claims."
     ]
 
 
@@ -94,8 +94,8 @@ def corner(totals: Array, origins: Sequence[str]) -> list[str]:
     if unknown.any():
         return [
             f"The first amounts of {counted(int(unknown[:, 0].sum()), 'origin')}, from "
-            f"{origins[0]} on, are taken as unknown. Each factor comes from the origins that have "
-            "both of its ends."
+            f"{origins[0]} on, are taken as unknown. Each development factor comes from the "
+            "origins that have amounts at both of its ages."
         ]
     if is_staircase(totals == 0):
         return [

@@ -82,7 +82,10 @@ def even_steps(
         )
         if off[k] < step / 10:  # a year that is closed a month early
             notes.append(
-                Doubt(f"The {uneven}. It counts as one of them, which biases the reserve.")
+                Doubt(
+                    f"The {uneven}. It is treated as being of the same length, which biases the "
+                    "reserve."
+                )
             )
             continue
         uneven = f"{name}: the {uneven}, so they do not develop alike."
@@ -201,7 +204,9 @@ def _from_calendar(
     for origin, row, start in zip(sheet.origins, sheet.amounts, starts, strict=True):
         for at, cell in row[: max(start, 0)]:
             if _is_payment(cell):
-                raise InputError(f"{at}: origin {origin} pays before it begins. Correct it.")
+                raise InputError(
+                    f"{at}: origin {origin} has a payment dated before it begins. Correct it."
+                )
         row[:] = ([BLANK] * -start + row[max(start, 0) :] + [BLANK] * width)[:width]
     sheet.developments = [str(j + 1) for j in range(width)]
     notes.append("Dates of valuation were turned into developments 1, 2, … of each origin.")
@@ -233,8 +238,8 @@ def _starts(
     if origins.spacing < step:
         raise InputError(
             f"{name}: the origins are {length(origins.spacing)} apart and the valuations "
-            f"{length(step)}, so no two neighbours are seen at the same age. Sum the origins to "
-            f"periods of {length(step)}."
+            f"{length(step)}, so neighbouring origins are never valued at the same development "
+            f"age. Sum the origins to periods of {length(step)}."
         )
     # Every origin waits as long for its first valuation as the quickest does. A year that begins
     # before its label does, as a fiscal year may, makes all of them pay early.

@@ -160,7 +160,7 @@ def _pull_left(sheet: Sheet, notes: list[str]) -> None:
         and not (is_calendar(sheet.developments) and is_calendar(sheet.origins))
     ):
         sheet.amounts = [row + [BLANK] * k for row, k in zip(rows, blanks, strict=True)]
-        notes.append("The rows are pushed to the right. Each was read from its first amount.")
+        notes.append("The rows are aligned to the right. Each was read from its first amount.")
 
 
 def _transposed(sheet: Sheet, with_premiums: bool, notes: list[str]) -> Sheet:
