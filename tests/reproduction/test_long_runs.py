@@ -55,6 +55,16 @@ def test_a_change_makes_the_result_stale(run, monkeypatch, change, reason):
         replace(run, **change).results()
 
 
+@pytest.mark.parametrize("moved", [1, 2, 3])
+def test_any_one_cell_that_moves_makes_the_result_stale(run, monkeypatch, moved):
+    def changed(rng, scale, count):
+        return mean(rng, scale, count) * (1 + 1e-5 * (scale == moved))
+
+    recomputed(run, monkeypatch)
+    with pytest.raises(StaleResultError, match="canary has moved"):
+        replace(run, function=changed).results()
+
+
 def test_a_refactoring_costs_nothing(run, monkeypatch):
     stored = recomputed(run, monkeypatch)
     refactored = replace(run, function=lambda **given: mean(**given) * (1 + 1e-9))

@@ -9,17 +9,6 @@ from roughtail.market_risk import distances, embed
 from roughtail.papers.ericson2024 import ranking_layouts, ranking_studies
 
 
-def afresh(patch, model):
-    """Cells are cached. This recomputes one model's, so that the fault can reach them."""
-    kept = ranking_studies._contest
-    fresh = cache(kept.__wrapped__)
-
-    def contest(keywords, **cell):
-        return (fresh if cell["model"] == model else kept)(keywords, **cell)
-
-    patch.setattr(ranking_studies, "_contest", contest)
-
-
 def no_fault(patch):
     pass
 
@@ -84,11 +73,13 @@ def paper_settings_ignored(patch):
     ],
 )
 def test_a_contest_notices_a_fault_and_nothing_else(notices, run, model, fault):
+    afresh = cache(ranking_studies._contest.__wrapped__)  # the fault cannot reach a cached cell
+
     def plant(patch, _):
-        afresh(patch, model)
+        patch.setattr(ranking_studies, "_contest", afresh)
         fault(patch)
 
-    assert notices(f"ericson2024/{run}", plant) == (fault is not no_fault)
+    assert notices(f"ericson2024/{run}", plant, model=model) == (fault is not no_fault)
 
 
 @pytest.mark.parametrize(
@@ -99,6 +90,7 @@ def test_the_embeddings_notice_a_fault_in_either_method(notices, faulty, change)
         settings = settings | change if method == faulty else settings
         return embed(real, synthetic, method, rng=rng, settings=settings)
 
-    assert notices(
-        "ericson2024/embeddings", lambda patch, _: patch.setattr(ranking_layouts, "embed", changed)
-    )
+    def plant(patch, _):
+        patch.setattr(ranking_layouts, "embed", changed)
+
+    assert notices("ericson2024/embeddings", plant, method=faulty)
