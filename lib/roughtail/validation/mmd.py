@@ -4,6 +4,8 @@ With K(x, y) = x·y, the double sums of equation 2.16 of Andrès et al. (2024) c
 the terms, of (x̄ - ȳ)² - s²ₓ/m - s²ᵧ/n. No Gram matrix is needed, and each term's share is known.
 """
 
+import contextlib
+
 import numpy as np
 
 from roughtail._arguments import Array
@@ -14,6 +16,8 @@ from roughtail._random import normals
 EIGENVALUES = 20
 # How many numbers a temporary array may hold.
 _CHUNK = 2**20
+# From this many rows on, Lanczos' method finds the largest eigenvalues sooner than all are found.
+_LANCZOS_FROM = 400
 
 
 def mean_and_noise(terms: Array) -> tuple[Array, Array]:
@@ -42,8 +46,20 @@ def spectral_null(centred: Array, m: int, noise: Array) -> Array:
     """
     total, terms = centred.shape
     matrix = centred.T @ centred if terms <= total else centred @ centred.T
-    largest = np.linalg.eigvalsh(matrix)[::-1][: len(noise)]
+    largest = _largest_eigenvalues(matrix, len(noise))
     return largest @ noise[: len(largest)] / (m * (total - m))
+
+
+def _largest_eigenvalues(matrix: Array, count: int) -> Array:
+    if len(matrix) >= _LANCZOS_FROM:
+        from scipy.sparse.linalg import ArpackError, eigsh
+
+        # ARPACK's test of convergence is absolute for small values, so the unit is taken out.
+        start, unit = np.sin(np.arange(len(matrix)) + 1), matrix.trace() or 1.0
+        with contextlib.suppress(ArpackError):  # as for a matrix of zeros
+            found = eigsh(matrix / unit, count, which="LA", v0=start, return_eigenvectors=False)
+            return unit * np.sort(found)[::-1]
+    return np.linalg.eigvalsh(matrix)[::-1][:count]
 
 
 def spectral_noise(draws: int, terms: int, rng: np.random.Generator) -> Array:
