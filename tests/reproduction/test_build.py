@@ -145,3 +145,12 @@ def test_a_build_counts_its_chapters_and_skips_none_if_told_not_to(graded, monke
     with pytest.raises(SystemExit, match="book/needy, because the package not_a_package"):
         main(["book"])
     assert capsys.readouterr().out == ""
+
+
+def test_chapters_with_packages_run_first_and_the_subjects_take_turns(tmp_path):
+    needy = TEXT.replace("kernelspec:", "roughtail: {packages: [torch]}\nkernelspec:")
+    for name in ("a/1", "a/2", "a/3", "b/1", "b/2", "b/3"):
+        (tmp_path / "book" / name).parent.mkdir(parents=True, exist_ok=True)
+        (tmp_path / "book" / f"{name}.md").write_text(needy if name == "b/3" else TEXT)
+    order = [c.name[5:] for c in chapters.in_running_order(chapters.find(tmp_path))]
+    assert order == ["b/3", "a/1", "b/1", "a/2", "b/2", "a/3"]

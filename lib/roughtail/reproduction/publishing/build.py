@@ -45,7 +45,8 @@ def execute(selected: list[Chapter], *, strict: bool = False) -> dict[Chapter, N
     under a notice, unless ``strict``. Any other failure stops the build.
     """
 
-    runnable = [chapter for chapter in selected if not chapters.what_is_missing(chapter.source())]
+    ordered = chapters.in_running_order(selected)
+    runnable = [chapter for chapter in ordered if not chapters.what_is_missing(chapter.source())]
     finished, lock = itertools.count(1), threading.Lock()
 
     def report(line: str) -> None:
@@ -138,6 +139,9 @@ def recompute(root: Path, selected: list[Chapter], prefix: str, scheduler: str =
         long_runs.RECOMPUTE: prefix,
         long_runs.CHECKPOINTS: str(checkpoints),
         long_runs.SCHEDULER: scheduler,
+    }
+    settings |= {
+        name: value for name, value in chapters.ALLOCATOR.items() if name not in os.environ
     }
     os.environ |= settings
     try:

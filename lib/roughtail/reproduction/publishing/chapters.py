@@ -2,6 +2,8 @@
 
 import importlib.util
 import json
+import os
+from collections import Counter
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
@@ -17,6 +19,9 @@ from roughtail.io.datasets import DOWNLOADS
 
 #: The key, in an executed notebook's metadata, of the time that it took. It is never committed.
 SECONDS = "execution_seconds"
+#: For the processes that a build starts. glibc then reuses the memory of a freed array, and spares
+#: the page faults of asking the system for it again. Other C libraries ignore these.
+ALLOCATOR = {"MALLOC_MMAP_MAX_": "0", "MALLOC_TRIM_THRESHOLD_": str(2**30)}
 
 
 @dataclass(frozen=True)
@@ -66,7 +71,7 @@ class Chapter:
             coalesce_streams=True,
             resources={"metadata": {"path": self.text_path.parent}},
             extra_arguments=["--log-level=ERROR"],
-        ).execute()
+        ).execute(env={**ALLOCATOR, **os.environ})
         notebook.metadata.language_info = {"name": "python", "pygments_lexer": "ipython3"}
         return notebook
 
@@ -79,6 +84,21 @@ def find(root: Path) -> list[Chapter]:
         if path.read_text(encoding="utf-8").startswith("---\njupytext:")
         and ".ipynb_checkpoints" not in path.parts
     ]
+
+
+def in_running_order(selected: list[Chapter]) -> list[Chapter]:
+    """An order that keeps the cores busy to the end of a run side by side.
+
+    The chapters that need an optional package come first, since they train networks and take
+    longest. The subjects take turns, since two chapters of one would compile the same loops.
+    """
+    turns: Counter[tuple[bool, Path]] = Counter()
+    places = {}
+    for chapter in selected:
+        is_plain = not chapter.source().metadata.get("roughtail", {}).get("packages")
+        turns[is_plain, chapter.text_path.parent] += 1
+        places[chapter] = is_plain, turns[is_plain, chapter.text_path.parent]
+    return sorted(selected, key=places.__getitem__)
 
 
 def committed_notebooks(root: Path) -> dict[str, Any]:
