@@ -3,27 +3,41 @@ BIN := .venv/bin
 BOOK := $(BIN)/python -m roughtail.reproduction
 CONDA ?= $(firstword $(foreach name,micromamba mamba conda,$(shell command -v $(name) 2> /dev/null)))
 NEWEST ?= python
+BESIDE := _build/beside.log
 
 # Chapters and cells run side by side, so more threads in each would only compete.
 export OMP_NUM_THREADS := 1
 export OPENBLAS_NUM_THREADS := 1
+# The tests and the chapters start Python hundreds of times, and each would compile the library.
+unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: book test test-compat test-install test-clone test-lowest test-newest pdf lab refresh full
 .PHONY: bench help installed with-checks with-cluster with-lab with-bench
+.PHONY: step-pytest steps-beside
 
 book: installed  ## Execute the chapters and render the HTML
 	$(BOOK) book
 
 test: export ROUGHTAIL_OFFLINE := 1
+# glibc then reuses the memory of a freed array, as it does in the book's build.
+test: export MALLOC_MMAP_MAX_ ?= 0
+test: export MALLOC_TRIM_THRESHOLD_ ?= 1073741824
 test: with-checks  ## Lint, check types, run the tests and notebooks, check the scorecard and the site
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
-	$(BIN)/mypy
-	$(BIN)/pytest -q -rs -n auto --dist loadscope --doctest-modules tests lib
-	$(BIN)/pytest -q -rs -n auto --dist loadscope -p roughtail.reproduction.nbval_strict \
-		--nbval --nbval-current-env book
-	$(BOOK) check
-	$(BIN)/pytest -q -rs -m site tests/product
+	@mkdir -p _build; : > $(BESIDE); \
+		$(MAKE) --no-print-directory -k -j2 step-pytest steps-beside; \
+		status=$$?; cat $(BESIDE); exit $$status
+
+step-pytest:
+	$(BIN)/pytest -q -rfEs -n auto --dist loadscope --no-loadscope-reorder --doctest-modules \
+		-p roughtail.reproduction.nbval_strict --nbval --nbval-current-env book tests lib
+
+# Each of these keeps only one core busy, so they run beside pytest. Their output follows its own.
+steps-beside:
+	@exec > $(BESIDE) 2>&1; set -x; \
+		$(BIN)/mypy; types=$$?; \
+		$(BOOK) check && $(BIN)/pytest -q -rfEs -m site tests/product && exit $$types
 
 test-compat: export ROUGHTAIL_OFFLINE := 1
 test-compat: with-checks  ## Run the notebooks and guides of 1.0.0 on this library, and build its book [CHAPTER=fbm]
