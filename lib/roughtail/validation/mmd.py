@@ -59,7 +59,7 @@ def _largest_eigenvalues(matrix: Array, count: int) -> Array:
         with contextlib.suppress(ArpackError):  # as for a matrix of zeros
             found = eigsh(matrix / unit, count, which="LA", v0=start, return_eigenvectors=False)
             return unit * np.sort(found)[::-1]
-    return np.linalg.eigvalsh(matrix)[::-1][:count]
+    return np.asarray(np.linalg.eigvalsh(matrix)[::-1][:count], float)
 
 
 def spectral_noise(draws: int, terms: int, rng: np.random.Generator) -> Array:
