@@ -62,12 +62,13 @@ class Equations:
             own, mean, per_spread = 0 * own[:1], 0 * mean[:1], per_spread[:1]
             # The body of a skewed stable law lies left of its mean, and far left as α nears 1.
             floor += min(np.tan(np.pi * family.alpha / 2) / np.sqrt(2), 0)
-        t, own = nodes * per_spread[:, None], own[:, None]
+        # With the lines outermost in memory, NumPy's inner loops are long and not two or three.
+        t, own = np.asfortranarray(nodes * per_spread[:, None]), np.asfortranarray(own)[:, None]
         cumulant = family.cumulant(t, own, *rest)
 
         # Each moment function is divided by its mean, and then by its standard deviation.
         q, r = _upper(len(nodes))
-        joint = family.cumulant(t[:, q] + t[:, r].conj(), own, *rest)
+        joint = family.cumulant((t.T.take(q, 1) + t.T.take(r, 1).conj()).T, own, *rest)
         kernel = np.empty((len(t), len(nodes), len(nodes)), dtype=nodes.dtype)
         kernel[:, q, r] = upper = np.expm1(joint - cumulant[:, q] - cumulant[:, r].conj())
         kernel[:, r, q] = upper.conj()
