@@ -159,8 +159,7 @@ def test_halving_alpha_in_the_garch_recursion_changes_the_fit(tmp_path):
     assert list(package.glob("market_risk/__pycache__/_rolling_kernel.*.nbc"))
     recursion = package / "market_risk" / "_garch_likelihood.py"
     edit(recursion, "(omega + alpha * square)", "(omega + alpha / 2 * square)")
-    after = float(python(package, code, NUMBA_OPT="0"))  # quicker, and no part of the cache's key
-    assert after != pytest.approx(before, rel=1e-3)
+    assert float(python(package, code)) != pytest.approx(before, rel=1e-3)
 
 
 def test_the_search_for_imports_misses_none_that_the_parser_finds():
