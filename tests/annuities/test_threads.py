@@ -3,17 +3,18 @@ import threading
 import pytest
 
 from roughtail.annuities import _threads
-from roughtail.annuities._threads import side_by_side
+from roughtail.annuities._threads import started
 
 
-def test_tasks_run_at_once_and_their_results_come_in_order():
+def test_tasks_run_at_once_and_each_gives_its_result():
     second_began = threading.Event()
-    assert list(side_by_side([lambda: second_began.wait(60), second_began.set])) == [True, None]
+    first, second = started(lambda: second_began.wait(60)), started(second_began.set)
+    assert (first(), second()) == (True, None)
 
 
 def test_a_task_s_error_reaches_the_caller():
     with pytest.raises(ZeroDivisionError):
-        list(side_by_side([lambda: 1 / 0]))
+        started(lambda: 1 / 0)()
 
 
 def test_an_interruption_leaves_no_thread_that_python_would_wait_for(monkeypatch):
@@ -23,7 +24,7 @@ def test_an_interruption_leaves_no_thread_that_python_would_wait_for(monkeypatch
     monkeypatch.setattr(_threads, "wait", interrupt)
     release, before = threading.Event(), set(threading.enumerate())
     with pytest.raises(KeyboardInterrupt):
-        list(side_by_side([release.wait]))
+        started(release.wait)()
     left = set(threading.enumerate()) - before
     release.set()
     assert [thread.daemon for thread in left] == [True]

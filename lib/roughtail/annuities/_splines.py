@@ -4,17 +4,14 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import special
 
 from roughtail._arguments import Array
-from roughtail._compiled import compiled, inlined
+from roughtail._compiled import compiled
+from roughtail.annuities._products import COLUMNS, add_products
 
 RIDGE = 1e-6  # per row; signature terms are exactly collinear, by the shuffle identity
-
-
-def share(moneyness: Array) -> Array:
-    """The strike's share of asset plus strike, which is bounded where the moneyness is not."""
-    return special.expit(-moneyness)
+_CHUNK = 512  # points that are placed among the knots at once
+_Counts = tuple[tuple[int, ...], tuple[int, ...]]
 
 
 def centre_and_spread(sample: Array) -> tuple[Array, Array]:
@@ -23,90 +20,160 @@ def centre_and_spread(sample: Array) -> tuple[Array, Array]:
     return centre, np.where(spread > 1e-9 * np.abs(centre), spread, np.inf)
 
 
-@dataclass(frozen=True)
-class Squash:
-    """Standardises a variable, and tames its long tail."""
-
-    centre: float
-    spread: float
-
-    @classmethod
-    def of(cls, values: Array) -> "Squash":
-        return cls(*map(float, centre_and_spread(values)))
-
-    def __call__(self, values: Array) -> Array:
-        z = (values - self.centre) / self.spread
-        return z / np.sqrt(1 + z * z / 9)
+def symmetric(upper: Array) -> Array:
+    """The matrix of which this holds the upper triangle."""
+    return np.where(np.tri(len(upper), dtype=bool), upper.T, upper)
 
 
 @dataclass(frozen=True)
 class Surface:
-    """Σ factorⱼ × fⱼ(x), where each fⱼ is linear between the knots and level beyond them."""
+    """Σ factorⱼ × zᵏ × fⱼₖ(x), where each f is linear between the knots and level beyond them.
+
+    z is a second variable y, standardised and with its long tail tamed. ``factors`` has shape
+    (factors, points), and a constant joins them as the last.
+    """
 
     knots: Array
-    heights: Array  # (knots, factors)
+    standard: tuple[float, float]  # the centre of y, and one over its spread
+    lines: Array  # (pieces, factors, powers, 2): the height at a piece's left end, and its rise
 
     @classmethod
-    def fit(cls, x: Array, factors: Array, target: Array, rows: NDArray, most: int) -> "Surface":
+    def fit(
+        cls,
+        x: Array,
+        y: Array,
+        factors: Array,
+        target: Array,
+        rows: NDArray,
+        powers: int,
+        most: int,
+    ) -> "Surface":
         """Fit to the given rows, with at most ``most`` knots at quantiles of x."""
-        count = int(np.clip(len(rows) // (60 * len(factors)), 2, most))
-        knots = np.quantile(x[rows[:: len(rows) // 4096 + 1]], np.linspace(0, 1, count))
-        knots += 1e-9 * np.arange(count)
-        gram, moments = _normal_equations(x, factors, target, rows, knots)
-        heights = np.linalg.solve(gram + RIDGE * len(rows) / count * np.eye(len(gram)), moments)
-        return cls(knots, heights.reshape(count, -1).astype(float))
+        terms = (len(factors) + 1) * powers
+        count = min(max(len(rows) // (60 * terms), 2), most)
+        sample = np.sort(x[rows[:: len(rows) // 4096 + 1]])
+        places = np.arange(count) * (len(sample) - 1) / (count - 1)
+        knots = np.interp(places, np.arange(len(sample)), sample) + 1e-9 * np.arange(count)
+        centre, spread = centre_and_spread(y[rows])
+        standard, width = (float(centre), float(1 / spread)), 3 * (2 * terms // 3 + 1)
+        queues, sums = np.zeros((count - 1, width, COLUMNS)), np.zeros((count - 1, width, width))
+        unrolled = _unrolled(len(factors) + 1, powers)
+        _sum_by_piece(x, y, factors, target, rows, knots, standard, unrolled, queues, sums)
+        gram, moments = np.zeros((count * terms, count * terms)), np.zeros(count * terms)
+        for piece, total in enumerate(sums[:, : 2 * terms]):
+            own = slice(piece * terms, (piece + 2) * terms)
+            gram[own, own] += total[:, : 2 * terms]
+            moments[own] += total[:, 2 * terms]
+        gram.flat[:: len(gram) + 1] += RIDGE * len(rows) / count
+        heights = np.linalg.solve(symmetric(gram), moments).reshape(count, -1, powers, 1)
+        return cls(knots, standard, np.concatenate([heights[:-1], heights[1:] - heights[:-1]], -1))
 
-    def __call__(self, x: Array, factors: Array) -> Array:
-        """``factors`` has shape (factors, points). Any that are left off its end count as zero."""
-        return _evaluate(x, factors, self.knots, self.heights)
+    def of_factors(self, x: Array, y: Array, factors: Array) -> Array:
+        """The terms of the factors, without those of the constant."""
+        return self._sum(x, y, factors, self.lines[:, :-1])
+
+    def of_constant(self, x: Array, y: Array) -> Array:
+        """The terms of the constant alone."""
+        return self._sum(x, y, np.ones((1, len(x))), self.lines[:, -1:])
+
+    def _sum(self, x: Array, y: Array, factors: Array, lines: Array) -> Array:
+        unrolled = _unrolled(*lines.shape[1:3])
+        return _evaluate(x, y, factors, self.knots, self.standard, unrolled, lines.ravel())
 
 
-@inlined
-def _locate(x: float, knots: Array) -> tuple[int, float]:
-    """The piece that holds x, and how far along it x lies."""
-    piece = 0
-    for k in range(1, len(knots) - 1):
-        piece += x > knots[k]
-    return piece, min(max((x - knots[piece]) / (knots[piece + 1] - knots[piece]), 0.0), 1.0)
-
-
-@compiled
-def _normal_equations(
-    x: Array, factors: Array, target: Array, rows: NDArray, knots: Array
-) -> tuple[Array, Array]:
-    """A row touches two knots only. Rows queue by piece, and each full queue is one product."""
-    count, pieces = len(factors), len(knots) - 1
-    queues = np.zeros((pieces, 128, 2 * count + 1))
-    sums, waiting = np.zeros((pieces, 2 * count + 1, 2 * count + 1)), np.zeros(pieces, np.int64)
-    for i in rows:
-        piece, along = _locate(float(x[i]), knots)
-        place = waiting[piece]
-        for j in range(count):
-            queues[piece, place, j] = (1 - along) * factors[j, i]
-            queues[piece, place, count + j] = along * factors[j, i]
-        queues[piece, place, 2 * count] = target[i]
-        waiting[piece] = (place + 1) % 128
-        if not waiting[piece]:
-            sums[piece] += queues[piece].T @ queues[piece]
-    size = len(knots) * count
-    gram, moments = np.zeros((size, size)), np.zeros(size)
-    for piece in range(pieces):
-        queues[piece, waiting[piece] :] = 0
-        total = sums[piece] + queues[piece].T @ queues[piece]
-        first, last = piece * count, (piece + 2) * count
-        gram[first:last, first:last] += total[:-1, :-1]
-        moments[first:last] += total[:-1, -1]
-    return gram, moments
+def _unrolled(factors: int, powers: int) -> _Counts:
+    """Two counts as the lengths of tuples, which the compiler knows, so that it unrolls loops."""
+    return (0,) * factors, (0,) * powers
 
 
 @compiled
-def _evaluate(x: Array, factors: Array, knots: Array, heights: Array) -> Array:
-    out = np.empty(len(x))
+def _locate(
+    x: Array, y: Array, knots: Array, standard: tuple[float, float], pieces: NDArray, out: Array
+) -> None:
+    """Find the piece that holds each x. ``out`` gets how far along it x lies, and then z."""
     for i in range(len(x)):
-        piece, along = _locate(x[i], knots)
-        left = right = 0.0
-        for j in range(len(factors)):
-            left += heights[piece, j] * factors[j, i]
-            right += heights[piece + 1, j] * factors[j, i]
-        out[i] = left + along * (right - left)
+        pieces[i] = 0
+    for k in range(1, len(knots) - 1):
+        knot = knots[k]
+        for i in range(len(x)):
+            pieces[i] += x[i] > knot
+    for i in range(len(x)):
+        left, right = knots[pieces[i]], knots[pieces[i] + np.uint64(1)]
+        out[0, i] = min(max((x[i] - left) / (right - left), 0.0), 1.0)
+    for i in range(len(x)):
+        z = (y[i] - standard[0]) * standard[1]
+        out[1, i] = z / np.sqrt(1 + z * z * (1 / 9))
+
+
+@compiled
+def _sum_by_piece(
+    x: Array,
+    y: Array,
+    factors: Array,
+    target: Array,
+    rows: NDArray,
+    knots: Array,
+    standard: tuple[float, float],
+    unrolled: _Counts,
+    queues: Array,
+    sums: Array,
+) -> None:
+    """For each piece, the cross-products of the terms at its two knots, and of the target.
+
+    A row touches two knots only. Rows queue by piece, and each full queue is one product.
+    """
+    count, powers = len(unrolled[0]) - 1, len(unrolled[1])
+    terms = (count + 1) * powers
+    pieces, waiting = np.empty(_CHUNK, np.uint64), np.empty(len(queues), np.uint64)
+    taken, placed = np.empty((2, _CHUNK)), np.empty((2, _CHUNK))
+    for piece in range(len(queues)):
+        waiting[piece] = 0
+    for first in range(0, len(rows), _CHUNK):
+        part = rows[first : first + _CHUNK]
+        for i in range(len(part)):
+            taken[0, i], taken[1, i] = x[np.uint64(part[i])], y[np.uint64(part[i])]
+        _locate(taken[0, : len(part)], taken[1], knots, standard, pieces, placed)
+        for i in range(len(part)):
+            row, own, place = np.uint64(part[i]), pieces[i], waiting[pieces[i]]
+            left, right, z = 1 - placed[0, i], placed[0, i], placed[1, i]
+            for k in range(powers):
+                for j in range(count + 1):
+                    factor, term = factors[j, row] if j < count else 1.0, j * powers + k
+                    queues[own, term, place] = left * factor
+                    queues[own, terms + term, place] = right * factor
+                left, right = left * z, right * z
+            queues[own, 2 * terms, place] = target[row]
+            waiting[own] += np.uint64(1)
+            if waiting[own] == COLUMNS:
+                add_products(queues[own], np.int64(waiting[own]), sums[own])
+                waiting[own] = 0
+    for piece in range(len(queues)):
+        add_products(queues[piece], np.int64(waiting[piece]), sums[piece])
+
+
+@compiled
+def _evaluate(
+    x: Array,
+    y: Array,
+    factors: Array,
+    knots: Array,
+    standard: tuple[float, float],
+    unrolled: _Counts,
+    lines: Array,
+) -> Array:
+    """``lines`` is flat, with a height and its rise for each piece, factor and power."""
+    count, powers = len(unrolled[0]), len(unrolled[1])
+    out, pieces, placed = np.empty(len(x)), np.empty(_CHUNK, np.uint64), np.empty((2, _CHUNK))
+    for first in range(0, len(x), _CHUNK):
+        _locate(x[first : first + _CHUNK], y[first:], knots, standard, pieces, placed)
+        for i in range(min(_CHUNK, len(x) - first)):
+            row, own, total = np.uint64(first + i), pieces[i] * np.uint64(2 * count * powers), 0.0
+            for k in range(powers):  # Horner's rule in z
+                height = rise = 0.0
+                for j in range(count):
+                    place = own + np.uint64(2 * (j * powers + powers - 1 - k))
+                    height += factors[j, row] * lines[place]
+                    rise += factors[j, row] * lines[place + np.uint64(1)]
+                total = total * placed[1, i] + height + placed[0, i] * rise
+            out[row] = total
     return out

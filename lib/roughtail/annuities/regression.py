@@ -8,7 +8,8 @@ from numpy.typing import NDArray
 
 from roughtail._arguments import Array, check_count
 from roughtail._compiled import compiled
-from roughtail.annuities._splines import RIDGE, Squash, Surface, centre_and_spread, share
+from roughtail.annuities._products import COLUMNS, add_products
+from roughtail.annuities._splines import RIDGE, Surface, centre_and_spread, symmetric
 from roughtail.annuities.stopping import Advantage, State
 
 _FEWEST = 100  # with fewer undecided paths than this, all of them go on
@@ -62,50 +63,52 @@ class SplineRegression:
         rows = np.flatnonzero(state.undecided)
         if len(rows) < _FEWEST:
             return lambda state: np.ones(len(state.moneyness))
-        x = share(state.moneyness)
+        x, none = state._share, np.empty((0, len(advantages)))
         loadings = _loadings(state.features, rows, x, advantages)
-        index = state.features @ loadings
-        squash = Squash.of(index[rows])
-        surface = Surface.fit(x, _quadratic(squash(index)), advantages, rows, self.knots)
+        surface = Surface.fit(x, state._index(loadings), none, advantages, rows, 3, self.knots)
 
         def advantage(state: State) -> Array:
-            factors = _quadratic(squash(state.features @ loadings))
-            return np.where(state.undecided, surface(share(state.moneyness), factors), 1.0)
+            rows, out = np.flatnonzero(state.undecided), np.ones(len(state.moneyness))
+            out[rows] = surface.of_constant(state._share[rows], state._index(loadings)[rows])
+            return out
 
         return advantage
-
-
-def _quadratic(z: Array) -> Array:
-    return np.stack([np.ones_like(z), z, z * z])
 
 
 def _loadings(features: Array, rows: NDArray, x: Array, target: Array) -> Array:
     """Loadings on the features, whose effect is taken to be in proportion to x."""
     centre, spread = centre_and_spread(features[rows[:: len(rows) // 1024 + 1]])
-    scale = 1 / spread
-    gram = _gram(features, rows, centre, scale, x, target)
-    ridge = RIDGE * len(rows) * np.eye(len(gram) - 1)
-    return np.linalg.solve(gram[:-1, :-1] + ridge, gram[:-1, -1])[: len(scale)] * scale
+    scale, size = 1 / spread, len(centre) + _POWERS
+    width = 3 * (size // 3 + 1)
+    block, sums = np.zeros((width, COLUMNS)), np.zeros((width, width))
+    _sum_products(features, rows, centre, scale, x[rows], target[rows], block, sums)
+    gram = symmetric(sums[:size, :size]) + RIDGE * len(rows) * np.eye(size)
+    return np.linalg.solve(gram, sums[:size, size])[: len(scale)] * scale
 
 
 @compiled
-def _gram(
-    features: Array, rows: NDArray, centre: Array, scale: Array, x: Array, target: Array
-) -> Array:
+def _sum_products(
+    features: Array,
+    rows: NDArray,
+    centre: Array,
+    scale: Array,
+    x: Array,
+    target: Array,
+    block: Array,
+    sums: Array,
+) -> None:
     """Cross-products of the standardised features times x, powers of x, and the target."""
     count = len(centre)
-    width = count + _POWERS + 1
-    block, gram = np.zeros((256, width)), np.zeros((width, width))
-    for first in range(0, len(rows), len(block)):
-        part = rows[first : first + len(block)]
-        block[len(part) :] = 0
-        for place, i in enumerate(part):
-            row, out, weight, power = features[i], block[place], x[i], 1.0
-            for j in range(count):
-                out[j] = (row[j] - centre[j]) * scale[j] * weight
+    for first in range(0, len(rows), COLUMNS):
+        part, weights = rows[first : first + COLUMNS], x[first : first + COLUMNS]
+        for j in range(count):
+            mean, unit = centre[j], scale[j]
+            for i in range(len(part)):
+                block[j, i] = (features[np.uint64(part[i]), j] - mean) * unit * weights[i]
+        for i in range(len(part)):
+            power = 1.0
             for j in range(_POWERS):
-                out[count + j] = power
-                power *= 4 * weight - 1
-            out[-1] = target[i]
-        gram += block.T @ block
-    return gram
+                block[count + j, i] = power
+                power *= 4 * weights[i] - 1
+            block[count + _POWERS, i] = target[first + i]
+        add_products(block, len(part), sums)

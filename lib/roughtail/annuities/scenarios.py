@@ -1,20 +1,23 @@
 """Simulated markets and lives for a variable annuity, and its cash flows along them."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import chain
+from functools import cached_property, lru_cache, partial
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from roughtail._arguments import Array, Seed, check_count
 from roughtail._compiled import compiled
+from roughtail.annuities._features import RunningSignature
+from roughtail.annuities._threads import started
 from roughtail.annuities.stopping import Period, State
 from roughtail.annuities.variable import VariableAnnuity
 from roughtail.errors import InputError
-from roughtail.signatures import stream_signatures
 
-#: Paths times dates in one set. Each takes 48 bytes, so a training and a test set take 6 GB.
+#: Paths times dates in one set. Each takes 40 bytes, so a set takes 2.7 GB.
 MOST_POINTS = 2**26
 
 
@@ -75,6 +78,13 @@ class Scenarios:
         For ``scheme`` and ``substeps``, see
         :meth:`roughtail.processes.RoughHeston.simulate_with_variance`.
         """
+        return cls._simulate(annuity, paths, paths, scheme, substeps, rng)
+
+    @classmethod
+    def _simulate(
+        cls, annuity: VariableAnnuity, paths: int, kept: int, scheme: str, substeps: int, rng: Seed
+    ) -> "Scenarios":
+        """The first ``kept`` of so many paths. Fewer than all must be a multiple of 128."""
         check_count("paths", paths, 2)
         times, market = annuity.times, annuity.market
         dates, horizon = len(times) - 1, annuity.maturity
@@ -84,54 +94,90 @@ class Scenarios:
                 f"Take at most {MOST_POINTS // dates:,} paths."
             )
         rng = np.random.default_rng(rng)
-        drivers = np.empty((dates + 1, 3, paths))
-        drivers[:, 0] = times[:, None]
-        drivers[:, 2] = annuity.mortality.simulate(paths, dates, horizon=horizon, rng=rng).T
-        equity = market.simulate_with_variance(
-            paths, dates, horizon=horizon, substeps=substeps, scheme=scheme, rng=rng
+        lives = started(
+            partial(_lives, annuity, annuity.mortality._shocks(paths, kept, dates, horizon, rng))
         )
-        drivers[:, 1], account = equity.variances.T, equity.prices.T
-        account *= annuity.premium / market.spot * np.exp(-market.drift * times)[:, None]
-        np.maximum(account, 1e-200, out=account)
-        alive = np.ones_like(account)
-        for n in range(dates):
-            alive[n + 1] = alive[n] * np.exp(-times[1] / 2 * (drivers[n, 2] + drivers[n + 1, 2]))
-        return cls(annuity, scheme, account, drivers, alive, equity.integrals.T)
+        equity = market.simulate_with_variance(
+            kept, dates, horizon=horizon, substeps=substeps, scheme=scheme, rng=rng
+        )
+        account = equity.prices.T
+        scales = annuity.premium / market.spot * np.exp(-market.drift * times)
+        for row, scale in zip(account, scales, strict=True):
+            np.maximum(row * scale, 1e-200, out=row)
+        drivers = np.broadcast_to(times[:, None], account.shape), equity.variances.T
+        return cls._of(annuity, scheme, account, *drivers, *lives(), equity.integrals.T)
+
+    @classmethod
+    def _of(cls, annuity: VariableAnnuity, scheme: str, *arrays: NDArray) -> "Scenarios":
+        """A set from its account, channels, survival and integrals.
+
+        Its ``drivers`` are stacked only if they are asked for, so that time takes no memory.
+        """
+        account, *channels, alive, integrals = arrays
+        self = object.__new__(cls)
+        vars(self).update(annuity=annuity, scheme=scheme, account=account, alive=alive)
+        vars(self).update(integrals=integrals, _channels=tuple(channels))
+        return self
+
+    if not TYPE_CHECKING:  # which would otherwise accept any attribute
+
+        def __getattr__(self, name: str) -> Any:
+            if name == "drivers" and "_channels" in vars(self):
+                vars(self)["drivers"] = np.stack(self._channels, axis=1)
+                del vars(self)["_channels"]
+            return object.__getattribute__(self, name)
+
+    @cached_property
+    def _channels(self) -> tuple[Array, ...]:
+        """Each of the ``drivers``, as an array (dates + 1, paths)."""
+        return tuple(self.drivers.transpose(1, 0, 2))
 
     def __len__(self) -> int:
         return int(self.account.shape[1])
 
     def head(self, paths: int) -> "Scenarios":
         """The first paths only."""
-        arrays = self.account, self.drivers, self.alive, self.integrals
+        drivers = np.stack([channel[:, :paths] for channel in self._channels], axis=1)
+        arrays = self.account, drivers, self.alive, self.integrals
         parts: list[NDArray] = [np.ascontiguousarray(array[..., :paths]) for array in arrays]
         return Scenarios(self.annuity, self.scheme, *parts)
 
-    def periods(self, fee: float, level: int, backward: bool = False) -> Iterator[Period]:
+    def _part(self, paths: slice) -> "Scenarios":
+        """Some of the paths, with no copy."""
+        arrays: list[NDArray] = [self.account, *self._channels, self.alive, self.integrals]
+        return self._of(self.annuity, self.scheme, *(array[..., paths] for array in arrays))
+
+    def periods(
+        self, fee: float, level: int, backward: bool = False, *, copy: bool = True
+    ) -> Iterator[Period]:
         """The stopping problem at a given fee, for ``StoppingRule``.
 
         The features are the signature of the drivers up to ``level``. At level 1 that is only
-        today's variance and force of mortality.
+        today's variance and force of mortality. Without ``copy`` each period's features
+        overwrite those of the one before, which is faster.
         """
+        if not all(np.isfinite(channel.sum()) for channel in self._channels):
+            raise InputError("The drivers of a path have a missing or infinite value.")
         factors = after_fees, after_charge, floors = self._factors(fee)
-        last = len(floors) - 1
-        features = [np.zeros((len(self), 0))]  # today has no past, and no surrender
-        later = stream_signatures(self.drivers[:last].transpose(2, 0, 1), level, backward)
-        dates = range(last - 1, -1, -1) if backward else range(last)
-        ordered = chain(later, features) if backward else chain(features, later)
-        year = self.annuity.dates_per_year
-        for n, terms in zip(dates, ordered, strict=True):
+        annuity, last = self.annuity, len(floors) - 1
+        signature, variances = RunningSignature(self._channels, level), self._channels[1]
+        logs = lru_cache(3)(lambda n: np.log(self.account[n]))  # each serves two periods
+        for n in range(last - 1, -1, -1) if backward else range(last):
             account, gain = self.account[n] * after_fees[n], np.zeros(len(self))
-            moneyness = np.log(np.maximum(account, 1e-200) / max(floors[n], 1e-100))
+            moneyness = np.maximum(logs(n) - fee * annuity.times[n], math.log(1e-200))
+            moneyness -= math.log(floor := max(floors[n], 1e-100))
             # Staying pays at least the guarantee, on some later date. And if the charge eases as
             # fast as the fee is taken, staying costs nothing.
-            possible = n > 0 and fee > self.annuity.surrender_charge
-            undecided = (account * after_charge[n] > floors[n + 1 :].min()) & possible
-            _add_gain(gain, n, self.account, self.alive, *factors)
+            possible = n > 0 and fee > annuity.surrender_charge
+            undecided = account * after_charge[n] > (floors[n + 1 :].min() if possible else np.inf)
+            terms = signature.at(n) if n else np.zeros((len(self), 0))  # today has no past
+            state = State(moneyness, terms.copy() if copy else terms, undecided)
+            vars(state)["_share"] = floor / (account + floor)  # the same, without an exponential
+            self._add_gain(gain, n, factors)
             unit = np.maximum(self.alive[n] * (account + floors[n]), 1e-200)
-            activity = np.sqrt(self.drivers[max(n - year + 1, 0) : n + 1, 1].mean(axis=0))
-            shocks = _shocks(self.account, self.integrals, n, self.annuity.market.correlation)
-            yield Period(n, State(moneyness, terms, undecided), gain, unit, shocks, activity)
+            activity = np.sqrt(variances[max(n - annuity.dates_per_year + 1, 0) : n + 1].mean(0))
+            shocks = _shocks(logs(n + 1) - logs(n), *self.integrals[n], annuity.market.correlation)
+            yield Period(n, state, gain, unit, shocks, activity)
 
     def values(self, fee: float, dates: NDArray[np.int64]) -> tuple[Array, Array]:
         """The contract's value on each path if it ends on that path's date, and if it runs on.
@@ -142,9 +188,12 @@ class Scenarios:
         kept = np.full(len(self), self.annuity.premium * factors[1][0])
         ended = kept.copy()
         for n in range(len(self.account) - 1):
-            _add_gain(kept, n, self.account, self.alive, *factors)
+            self._add_gain(kept, n, factors)
             np.copyto(ended, kept, where=dates == n + 1)
         return ended, kept
+
+    def _add_gain(self, out: Array, n: int, factors: tuple[Array, Array, Array]) -> None:
+        _add_gain(out, n, *self.account[n : n + 2], *self.alive[n : n + 2], *factors)
 
     def _factors(self, fee: float) -> tuple[Array, Array, Array]:
         """By date: the share left after fees, that left after the charge, and the floor today."""
@@ -156,12 +205,24 @@ class Scenarios:
         )
 
 
+def _lives(annuity: VariableAnnuity, shocks: Array) -> tuple[Array, Array]:
+    """The force of mortality, and the probability of being alive."""
+    force = annuity.mortality._forces(shocks, annuity.maturity)
+    alive, half = np.empty_like(force), annuity.times[1] / 2
+    alive[0] = 1
+    for n in range(len(force) - 1):
+        np.multiply(alive[n], np.exp(-half * (force[n] + force[n + 1])), out=alive[n + 1])
+    return force, alive
+
+
 @compiled
 def _add_gain(
     out: Array,
     n: int,
     account: Array,
+    next_account: Array,
     alive: Array,
+    next_alive: Array,
     after_fees: Array,
     after_charge: Array,
     floors: Array,
@@ -174,20 +235,20 @@ def _add_gain(
     now, later = after_fees[n] * after_charge[n], after_fees[n + 1]
     charge, floor = after_charge[n + 1], floors[n + 1]
     for i in range(len(out)):
-        staying = early * alive[n + 1, i]
-        paid = alive[n, i] - staying
-        out[i] += account[n, i] * (later * (staying * charge + paid) - alive[n, i] * now)
-        out[i] += paid * max(floor - later * account[n + 1, i], 0.0)
+        staying = early * next_alive[i]
+        paid = alive[i] - staying
+        total = out[i] + account[i] * (later * (staying * charge + paid) - alive[i] * now)
+        out[i] = total + paid * max(floor - later * next_account[i], 0.0)
 
 
-def _shocks(account: Array, integrals: NDArray[np.float32], n: int, correlation: float) -> Array:
+@compiled
+def _shocks(returns: Array, areas: NDArray, noises: NDArray, correlation: float) -> Array:
     """The price's shock, the variance's, and their three products, each less its mean."""
-    variance, shared = integrals[n].astype(float)
-    out = np.empty((5, len(shared)))
-    price = np.log(account[n + 1] / account[n]) + variance / 2
-    out[0], out[1] = price, shared
-    out[2], out[3] = price * price - variance, shared * shared - variance
-    out[4] = price * shared - correlation * variance
-    out[:2] *= 10  # a month's return is about a tenth
-    out[2:] *= 100
+    out = np.empty((5, len(returns)))
+    for i in range(len(returns)):
+        variance, shared = np.float64(areas[i]), np.float64(noises[i])
+        price = returns[i] + variance / 2
+        out[0, i], out[1, i] = 10 * price, 10 * shared  # a month's return is about a tenth
+        out[2, i], out[3, i] = 100 * (price * price - variance), 100 * (shared * shared - variance)
+        out[4, i] = 100 * (price * shared - correlation * variance)
     return out

@@ -8,13 +8,14 @@ subtracts the hedge's gains, whose mean is zero.
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Protocol, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
 from roughtail._arguments import Array
-from roughtail.annuities._splines import Squash, Surface, share
+from roughtail.annuities._splines import Surface
 
 _HEDGE_KNOTS = 10
 
@@ -36,6 +37,18 @@ class State:
     moneyness: Array
     features: Array
     undecided: NDArray[np.bool_]
+
+    @cached_property
+    def _share(self) -> Array:
+        """The strike's share of asset plus strike, which is bounded where the moneyness is not."""
+        with np.errstate(over="ignore"):
+            return 1 / (1 + np.exp(self.moneyness, dtype=float))
+
+    def _index(self, loadings: Array) -> Array:
+        """The features times the loadings. A fit and the decisions that follow it share one."""
+        if vars(self).get("_loadings") is not loadings:
+            vars(self).update(_loadings=loadings, _product=self.features @ loadings)
+        return vars(self)["_product"]
 
 
 @dataclass(frozen=True)
@@ -108,7 +121,7 @@ class StoppingRule:
                 rule.advantages[period.date] = fit(period.state, (advantage - nearly) / period.unit)
             going = ~rule.stops(period)
             rule.hedges[period.date], gains = _hedge(period, advantage, np.flatnonzero(going))
-            ahead = np.where(going, advantage - gains, 0.0)
+            ahead = going * (advantage - gains)
         return rule
 
     def stops(self, period: Period) -> NDArray[np.bool_]:
@@ -138,19 +151,11 @@ def _hedge(
     count = len(period.shocks)
     if not count or len(rows) < 50 * count:
         return _no_hedge, _no_hedge(period)
-    squash = Squash.of(period.activity[rows])
-
-    def factors(period: Period) -> Array:
-        out = np.empty((2 * count + 2, len(period.gain)))
-        out[:count], out[-2], out[-1] = period.shocks, 1, squash(period.activity)
-        np.multiply(period.shocks, out[-1], out=out[count:-2])
-        return out
-
-    # The last two factors take up the advantage's mean, and are no part of the hedge.
-    x, own = share(period.state.moneyness), factors(period)
-    surface = Surface.fit(x, own, advantage / period.unit, rows, _HEDGE_KNOTS)
+    # The constant's terms take up the advantage's mean, and are no part of the hedge.
+    x, y, target = period.state._share, period.activity, advantage / period.unit
+    surface = Surface.fit(x, y, period.shocks, target, rows, powers=2, most=_HEDGE_KNOTS)
 
     def gains(period: Period) -> Array:
-        return period.unit * surface(share(period.state.moneyness), factors(period)[:-2])
+        return period.unit * surface.of_factors(period.state._share, period.activity, period.shocks)
 
-    return gains, period.unit * surface(x, own[:-2])
+    return gains, gains(period)

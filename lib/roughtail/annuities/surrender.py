@@ -1,14 +1,16 @@
 """The value and the fair fee of a variable annuity whose holder surrenders when it pays best."""
 
 import warnings
-from collections.abc import Iterable
-from functools import partial
+from collections.abc import Callable, Iterable
+from copy import deepcopy
+from functools import cache, partial
 
 import numpy as np
+from numpy.typing import NDArray
 from tqdm import tqdm
 
 from roughtail._arguments import Seed, check_between, check_count
-from roughtail.annuities._threads import side_by_side
+from roughtail.annuities._threads import started
 from roughtail.annuities.regression import SplineRegression
 from roughtail.annuities.scenarios import Scenarios
 from roughtail.annuities.stopping import Learner, Period, StoppingRule
@@ -19,6 +21,12 @@ from roughtail.signatures.terms import check_size
 
 PILOT_PATHS = 2**13
 _MOST_PASSES = 12
+#: With more paths times dates than this, :func:`fair_fee` holds only one set at a time.
+_MOST_HELD = 2**24
+_PART = 2**14  # test paths whose signatures fit in the cache
+
+#: Gives the training set for 0 and the test set for 1: all its paths, or else the first so many.
+_Sets = Callable[[int, int | None], Scenarios]
 
 
 def value_with_surrender(
@@ -79,22 +87,52 @@ def value_with_surrender(
     >>> value_with_surrender(training, test, fee=0.05).value > annuity.value_without_surrender(0.05)
     True
     """
-    check_between("fee", fee, 0, closed=True)
+    return _value(_held(training, test), None, fee, learner, level, progress, rng)
+
+
+def _held(training: Scenarios, test: Scenarios) -> _Sets:
     if training.annuity != test.annuity:
         raise InputError("The training and the test paths must be of the same contract.")
-    total, name = 2 * (len(test.account) - 1), f"{len(training):,} paths at {fee:.3%}"
+    both = training, test
+    return lambda which, paths: both[which].head(paths) if paths else both[which]
+
+
+def _value(
+    sets: _Sets,
+    paths: int | None,
+    fee: float,
+    learner: Learner | None,
+    level: int,
+    progress: bool,
+    rng: Seed,
+) -> Valuation:
+    """One pass. It lets go of the training set before it asks for the test set."""
+    check_between("fee", fee, 0, closed=True)
+    learner, training = learner or SplineRegression(), sets(0, paths)
+    # Any other learner may keep the features that it is shown, or not bear a second thread.
+    plain = type(learner) is SplineRegression
+    total, name = 2 * (len(training.account) - 1), f"{len(training):,} paths at {fee:.3%}"
     with tqdm(desc=name, total=total, unit="date", leave=False, disable=not progress) as bar:
 
-        def counted(periods: Iterable[Period]) -> Iterable[Period]:
-            for period in periods:
+        def periods(paths: Scenarios, share: float = 1, backward: bool = False) -> Iterable[Period]:
+            for period in paths.periods(fee, level, backward=backward, copy=not plain):
                 yield period
-                bar.update()
+                bar.update(int(share * (period.date + 1)) - int(share * period.date))
 
-        backward = counted(training.periods(fee, level, backward=True))
-        rule = StoppingRule.learn(
-            backward, learner or SplineRegression(), np.random.default_rng(rng)
-        )
-        return Valuation._along(counted(test.periods(fee, level)), rule, test, fee)
+        def follow(parts: list[Scenarios]) -> list[tuple[NDArray, ...]]:
+            return [rule.follow(periods(part, len(part) / len(test))) for part in parts]
+
+        generator = np.random.default_rng(rng)
+        rule = StoppingRule.learn(periods(training, backward=True), learner, generator)
+        del training
+        test = sets(1, paths)
+        size = _PART if plain else len(test)
+        parts = [test._part(slice(first, first + size)) for first in range(0, len(test), size)]
+        half = len(parts) // 2
+        others = started(partial(follow, parts[:half]))
+        own = follow(parts[half:])
+        dates, _, hedge = map(np.concatenate, zip(*others(), *own, strict=True))
+    return Valuation(fee, rule, test, dates, hedge)
 
 
 def search_fee(
@@ -148,34 +186,41 @@ def search_fee(
     True
     """
     check_count("pilot_paths", pilot_paths, 2)
+    pilot = pilot_paths if len(training) > pilot_paths else None
+    return _search(_held(training, test), test.annuity, pilot, start, learner, level, progress, rng)
+
+
+def _search(
+    sets: _Sets,
+    annuity: VariableAnnuity,
+    pilot: int | None,
+    start: float | None,
+    learner: Learner | None,
+    level: int,
+    progress: bool,
+    rng: Seed,
+) -> FairFee:
     generator = np.random.default_rng(rng)
 
-    def passes(sets: list[Scenarios], learner: Learner | None, fee: float) -> FairFee:
-        for _ in range(_MOST_PASSES):
-            result = value_with_surrender(
-                sets[0],
-                sets[1],
-                fee,
-                learner=learner,
-                level=level,
-                progress=progress,
-                rng=generator,
-            ).fair_fee()
+    def passes(sets: _Sets, paths: int | None, learner: Learner | None, fee: float) -> FairFee:
+        for _ in range(_MOST_PASSES - 1):
+            result = _value(sets, paths, fee, learner, level, progress, generator).fair_fee()
             if result.converged:
-                break
+                return result
             fee = result.fee
-        return result
+            del result  # and with it the test set
+        return _value(sets, paths, fee, learner, level, progress, generator).fair_fee()
 
     if start is None:
-        start = test.annuity.fee_without_surrender()
-        if len(training) > pilot_paths:
-            start = passes([training.head(pilot_paths), test.head(pilot_paths)], None, start).fee
+        start = annuity.fee_without_surrender()
+        if pilot:
+            start = passes(cache(sets), pilot, None, start).fee
         if not isinstance(learner, SplineRegression | None):
-            start = passes([training, test], None, start).fee
-    result = passes([training, test], learner, start)
+            start = passes(sets, None, None, start).fee
+    result = passes(sets, None, learner, start)
     if not result.converged:
         message = "The search for the fee did not settle. Take more paths."
-        warnings.warn(message, ConvergenceWarning, stacklevel=2)
+        warnings.warn(message, ConvergenceWarning, stacklevel=3)
     return result
 
 
@@ -192,8 +237,9 @@ def fair_fee(
 ) -> FairFee:
     """Find the fair fee of a variable annuity whose holder surrenders when it pays best.
 
-    This is the method of Li and Lyu (2026). It simulates training and test paths, and calls
-    :func:`search_fee`.
+    This is the method of Li and Lyu (2026). It simulates training and test paths, and searches as
+    :func:`search_fee` does. Large sets, such as the default, are held one at a time, and the same
+    paths are drawn again if a second pass is needed.
 
     Parameters
     ----------
@@ -242,9 +288,24 @@ def fair_fee(
     annuity.fee_without_surrender()
     if learner is not None:
         learner.start(generator)
-    simulate = partial(Scenarios.simulate, annuity, paths, scheme=scheme, substeps=substeps)
-    sets = side_by_side([partial(simulate, rng=stream) for stream in generator.spawn(2)])
-    training, test = tqdm(sets, "simulating", 2, leave=False, disable=not progress, unit="set")
-    return search_fee(
-        training, test, learner=learner, level=level, progress=progress, rng=generator
-    )
+    streams = generator.spawn(2)
+
+    def draw(which: int, first: int | None = None) -> Scenarios:
+        stream = deepcopy(streams[which])
+        return Scenarios._simulate(annuity, paths, first or paths, scheme, substeps, stream)
+
+    def awaited(result: Callable[[], Scenarios]) -> Scenarios:
+        with tqdm(bar_format="simulating", leave=False, disable=not progress):
+            return result()
+
+    def one_at_a_time(which: int, first: int | None) -> Scenarios:
+        return awaited(early.pop() if early and not first else started(partial(draw, which, first)))
+
+    # The training set starts at once. If it is large, the pilot draws its few paths meanwhile.
+    early = [started(partial(draw, 0))]
+    if paths * (len(annuity.times) - 1) > _MOST_HELD and paths > 4 * PILOT_PATHS:
+        sets: _Sets = one_at_a_time
+    else:
+        sets = _held(*map(awaited, [early.pop(), started(partial(draw, 1))]))
+    pilot = PILOT_PATHS if paths > PILOT_PATHS else None
+    return _search(sets, annuity, pilot, None, learner, level, progress, generator)

@@ -1,7 +1,7 @@
 """What a surrender rule is worth on test paths, and the fee that is fair under it."""
 
-from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import cache
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from roughtail._arguments import Array
 from roughtail.annuities.scenarios import Scenarios
-from roughtail.annuities.stopping import Period, StoppingRule
+from roughtail.annuities.stopping import StoppingRule
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -69,13 +69,7 @@ class Valuation:
     @classmethod
     def of(cls, rule: StoppingRule, test: Scenarios, fee: float, level: int = 3) -> "Valuation":
         """Follow a rule that was learnt elsewhere."""
-        return cls._along(test.periods(fee, level), rule, test, fee)
-
-    @classmethod
-    def _along(
-        cls, periods: Iterable[Period], rule: StoppingRule, test: Scenarios, fee: float
-    ) -> "Valuation":
-        dates, _, hedge = rule.follow(periods)
+        dates, _, hedge = rule.follow(test.periods(fee, level))
         return cls(fee, rule, test, dates, hedge)
 
     def draws(self, fee: float | None = None) -> Array:
@@ -106,8 +100,11 @@ class Valuation:
         annuity = self.test.annuity
         lowest = annuity.fee_without_surrender()
         # Never to surrender is a rule too, so the fee cannot lie below its own.
-        fee = annuity._fair(lambda fee: self.draws(fee).mean(), lowest)
-        draws = self.draws(fee)
+        drawn = cache(
+            self.draws
+        )  # the search returns to its bounds, and ends on a fee that it tried
+        fee = annuity._fair(lambda fee: drawn(fee).mean(), lowest)
+        draws = drawn(fee)
         slope = (draws.mean() - self.draws(fee + 1e-6).mean()) / 1e-6
         error = _std_error(draws) / abs(float(slope))
         return FairFee(fee, error, lowest, self, abs(fee - self.fee) <= max(_NEAR * fee, 1e-5))

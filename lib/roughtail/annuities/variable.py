@@ -118,6 +118,10 @@ class VariableAnnuity:
 
     def fee_without_surrender(self) -> float:
         """The yearly fee, as a fraction, at which the contract is worth its premium."""
+        return self._fee_without_surrender
+
+    @cached_property
+    def _fee_without_surrender(self) -> float:
         floor = self.guarantee * self._paid @ np.exp(-self.market.drift * self.times[1:])
         if floor >= self.premium * (1 - 1e-12):
             raise InputError(
@@ -146,7 +150,9 @@ class VariableAnnuity:
                     "guarantee, raise the rate, or lengthen the contract."
                 )
             low, high = high, min(2 * high, HIGHEST_FEE)
-        return float(optimize.brentq(lambda fee: value(fee) - self.premium, low, high, xtol=1e-11))
+        # brentq leaves its function in a cycle of references, and `value` may hold many paths.
+        found = optimize.brentq(lambda fee, f: f(fee) - self.premium, low, high, (value,), 1e-11)
+        return float(found)
 
     @cached_property
     def _paid(self) -> Array:

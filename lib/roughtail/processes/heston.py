@@ -8,9 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from roughtail._arguments import Array, Seed, check_between, check_choice, check_count
-from roughtail._random import normals
 from roughtail.errors import InputError
-from roughtail.processes import _heston_schemes as schemes
 from roughtail.processes import riccati
 from roughtail.processes._fourier import FREQUENCIES, PutPricer
 from roughtail.processes._grid import as_times, step_length
@@ -41,6 +39,8 @@ class _SquareRootVariance(ABC):
         self, paths: int, steps: int, *, horizon: float = 1.0, substeps: int = 1, rng: Seed = None
     ) -> Array:
         """Price paths. The scheme takes ``substeps`` steps for each one that is returned."""
+        from roughtail._random import normals  # it loads Numba
+
         step_length(paths, steps, horizon)
         check_count("substeps", substeps)
         shocks = normals(np.random.default_rng(rng), (2, steps * substeps, paths))
@@ -244,8 +244,10 @@ class RoughHeston(_SquareRootVariance):
         adds variance, so options come out too dear. ``"inverse-gaussian"`` is the scheme of Abi
         Jaber and Attal (2025), which needs no floor. Its variance is the mean over the last step.
         """
+        from roughtail.processes import _heston_schemes as schemes  # it loads Numba
+
         check_count("substeps", substeps)
-        check_choice("scheme", scheme, schemes.SCHEMES)
+        check_choice("scheme", scheme, ("ma-wu", "inverse-gaussian"))
         step = step_length(paths, steps, horizon) / substeps
         if scheme == "ma-wu" and self.speed * step ** (self.hurst + 0.5) >= 1:
             raise InputError("The step is too long for this speed. Raise steps or substeps.")

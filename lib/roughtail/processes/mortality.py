@@ -9,13 +9,14 @@ from numpy.typing import ArrayLike
 from scipy import optimize
 
 from roughtail._arguments import Array, Seed, check_between
-from roughtail._random import normals
 from roughtail._slips import passed_on
 from roughtail.errors import ConvergenceWarning, InputError
 from roughtail.processes._grid import as_times, step_length
 from roughtail.processes.fit import Fit
 from roughtail.processes.riccati import riccati_integrals
 from roughtail.processes.volterra import mean_kernel, memories
+
+_CHUNK = 4096  # paths whose past fits in the cache
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -81,20 +82,35 @@ class VolterraMortality:
         The drift follows the trapezoid rule and the noise Euler's, and each step's move is
         weighted by the mean of the kernel over that step.
         """
-        step = step_length(paths, steps, horizon)
-        kernel = mean_kernel(self.hurst, step, steps)
-        half = self.growth * step / 2
-        if kernel[0] * half >= 1:
+        return self._forces(self._shocks(paths, paths, steps, horizon, rng), horizon).T
+
+    def _shocks(self, paths: int, kept: int, steps: int, horizon: float, rng: Seed) -> Array:
+        """Today's force, and then each step's normals, for the first ``kept`` of the paths."""
+        from roughtail._random import normals  # it loads Numba
+
+        step, rng = step_length(paths, steps, horizon), np.random.default_rng(rng)
+        if mean_kernel(self.hurst, step, 1)[0] * self.growth * step / 2 >= 1:
             raise InputError("The step is too long for this growth of mortality. Take more steps.")
-        moves = normals(np.random.default_rng(rng), (steps, paths))
-        force = np.full((steps + 1, paths), float(self.force))
-        for n, memory in enumerate(memories(kernel, moves)):
-            moves[n] *= self.volatility * math.sqrt(step) * np.sqrt(force[n])
-            moves[n] += half * force[n]
-            ahead = (self.force + memory + kernel[0] * moves[n]) / (1 - kernel[0] * half)
-            np.maximum(ahead, 0, out=force[n + 1])
-            moves[n] += half * force[n + 1]
-        return force.T
+        out = np.empty((steps + 1, kept))
+        out[0] = self.force
+        for row in out[1:]:
+            row[:] = normals(rng, (paths,))[:kept]
+        return out
+
+    def _forces(self, shocks: Array, horizon: float) -> Array:
+        """Turn what `_shocks` gives into forces of mortality, in place."""
+        step = horizon / (len(shocks) - 1)
+        kernel, half = mean_kernel(self.hurst, step, len(shocks) - 1), self.growth * step / 2
+        for first in range(0, shocks.shape[1], _CHUNK):
+            force = shocks[:, first : first + _CHUNK]
+            moves = force[1:] * (self.volatility * math.sqrt(step))
+            for n, memory in enumerate(memories(kernel, moves)):
+                moves[n] *= np.sqrt(force[n])
+                moves[n] += half * force[n]
+                ahead = (self.force + memory + kernel[0] * moves[n]) / (1 - kernel[0] * half)
+                np.maximum(ahead, 0, out=force[n + 1])
+                moves[n] += half * force[n + 1]
+        return shocks
 
     @classmethod
     def fit(cls, survivors: ArrayLike) -> Fit["VolterraMortality"]:
