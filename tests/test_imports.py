@@ -12,7 +12,7 @@ ROOT = Path(__file__).parents[1]
 #: From the bottom up. A part may import from itself, and from the layers below its own.
 LAYERS = [
     {"errors", "plotting", "_arguments", "_compiled", "_files", "_optional", "_random"}
-    | {"_display", "_doubts", "_slips"},
+    | {"_display", "_doubts", "_lazy", "_slips"},
     {"processes", "signatures", "stable"},
     {"validation", "volatility", "reserving", "annuities", "market_risk"},
     {"io"},
@@ -47,7 +47,8 @@ ASK_FOR_TORCH = {
     "analyses.va_fee._run",
 }
 #: These import by a computed name, which this test cannot follow.
-IMPORT_BY_NAME = {"_optional", "__init__", "reproduction._moved"}
+IMPORT_BY_NAME = {"_optional", "_lazy", "reproduction._moved"}
+GUARDS = {"TYPE_CHECKING": "typing", "not deferred(__name__)": "deferred"}
 
 
 @pytest.fixture(scope="module")
@@ -61,7 +62,7 @@ def library():
 
 
 def imports(node, package, when="loading"):
-    """Each dotted name that is imported, and when: on "loading", "later", or only for "typing"."""
+    """Each dotted name that is imported, and when: "loading", "later", "deferred" or "typing"."""
     if isinstance(node, ast.Import):
         yield from ((alias.name, when) for alias in node.names)
     elif isinstance(node, ast.ImportFrom):
@@ -75,9 +76,9 @@ def imports(node, package, when="loading"):
             yield node.args[0].value if is_written_out else "?", when
     if isinstance(node, ast.FunctionDef | ast.Lambda) and when == "loading":
         when = "later"
-    guarded = isinstance(node, ast.If) and ast.unparse(node.test) == "TYPE_CHECKING"
+    guard = GUARDS.get(ast.unparse(node.test)) if isinstance(node, ast.If) else None
     for child in ast.iter_child_nodes(node):
-        yield from imports(child, package, "typing" if guarded and child in node.body else when)
+        yield from imports(child, package, guard if guard and child in node.body else when)
 
 
 def part_of(module):
@@ -119,7 +120,7 @@ def violations(sources, exceptions=EXCEPTIONS):
             may = module in NEED_TORCH or (module in ASK_FOR_TORCH and when != "loading")
             if needs_torch and not may:
                 found.add(f"{module} imports torch")
-            if used is not None and (module, when) != ("__init__", "typing"):
+            if used is not None and (module, when) != ("__init__", "deferred"):
                 if when != "typing":  # a report names the type of the result that calls it
                     graph[module].add(used)
                 part = part_of(used)

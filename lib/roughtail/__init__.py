@@ -9,9 +9,7 @@ are in the subpackages. Everything loads on first use, so that importing this ta
 103970
 """
 
-from importlib import import_module
-from typing import TYPE_CHECKING
-
+from roughtail._lazy import deferred
 from roughtail.errors import InputError, RoughtailWarning
 
 __version__ = "1.0.1"
@@ -40,9 +38,8 @@ __all__ = [
     "validation",
     "volatility",
 ]
-_ANALYSES = ("hurst", "validate", "reserve", "allocate", "fia", "va_fee", "backtest")
 
-if TYPE_CHECKING:
+if not deferred(__name__):
     from roughtail import (
         analyses,
         annuities,
@@ -65,17 +62,3 @@ if TYPE_CHECKING:
     from roughtail.analyses.va_fee import va_fee
     from roughtail.analyses.validate import validate
     from roughtail.io import datasets
-else:  # hidden from type checkers, which would otherwise accept any name
-
-    def __getattr__(name: str) -> object:
-        if name not in __all__:
-            raise AttributeError(f"module 'roughtail' has no attribute {name!r}")
-        module = {"datasets": "io.datasets"}.get(name, name)
-        if name in _ANALYSES:
-            globals()[name] = getattr(import_module(f"roughtail.analyses.{name}"), name)
-        else:
-            globals()[name] = import_module(f"roughtail.{module}")
-        return globals()[name]
-
-    def __dir__() -> list[str]:
-        return sorted({*__all__, *(name for name in globals() if name.startswith("__"))})

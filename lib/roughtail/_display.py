@@ -1,10 +1,12 @@
 """How a result that is mostly a table shows itself, in a terminal and in a notebook."""
 
+from __future__ import annotations
+
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from html import escape
 
-import pandas as pd
+from roughtail._lazy import pd
 
 MOST_ROWS, _MOST_COLUMNS = 60, 20
 

@@ -4,15 +4,17 @@ What cannot be meant is refused. What is only unlikely raises a doubt, on a rule
 sound data to pass in silence. No rule reads more than a few paths, so that loops stay fast.
 """
 
+from __future__ import annotations
+
 import re
 from typing import Any
 
 import numpy as np
-import pandas as pd
 from numpy.typing import ArrayLike
 
 from roughtail._arguments import Array, as_paths, as_series, check_between
 from roughtail._doubts import doubt
+from roughtail._lazy import pd
 from roughtail.errors import InputError
 
 _ISO_DATE = re.compile(r"\d{4}-\d\d(-\d\d.*)?")

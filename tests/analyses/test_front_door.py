@@ -14,8 +14,9 @@ def test_importing_loads_nothing_until_it_is_used():
     script = """
 import sys
 import roughtail as rt
-assert {name for name in sys.modules if "roughtail." in name} == {"roughtail.errors"}
-functions = [getattr(rt, name) for name in rt._ANALYSES]
+loaded = {name for name in sys.modules if "roughtail." in name}
+assert loaded == {"roughtail.errors", "roughtail._lazy"}
+rt.hurst, rt.validate, rt.reserve, rt.allocate, rt.fia, rt.va_fee, rt.backtest
 assert not {"numpy", "pandas", "numba", "matplotlib"} & set(sys.modules)
 assert rt.errors.InputError is rt.InputError and rt.plotting.COLOURS
 """
@@ -28,6 +29,7 @@ def test_editors_see_every_name_that_python_does():
     seen = {
         a.name: node.module for node in imports for a in node.names if "roughtail" in node.module
     }
+    assert seen.pop("deferred") == "roughtail._lazy"
     assert set(seen) == set(rt.__all__) <= set(dir(rt))
     for name, module in seen.items():
         assert getattr(rt, name) is getattr(sys.modules[module], name)

@@ -1,13 +1,14 @@
 """A result as text for a terminal, and as a table for a notebook."""
 
+from __future__ import annotations
+
 import re
 import textwrap
 from collections.abc import Iterable, Sequence
 from html import escape
 
-import pandas as pd
-
 from roughtail._display import MOST_ROWS, boxed
+from roughtail._lazy import pd
 
 
 def wrapped(lines: Iterable[str], indent: str = "") -> str:

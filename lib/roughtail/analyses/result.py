@@ -11,10 +11,9 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar, Self
 
-import pandas as pd
-
 from roughtail import __version__
 from roughtail._doubts import doubt, silenced
+from roughtail._lazy import pd
 from roughtail.analyses._destinations import check_destination, write_destination
 from roughtail.analyses._flags import as_flags
 from roughtail.analyses._keywords import Settings, file_name

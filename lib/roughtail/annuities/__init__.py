@@ -4,19 +4,22 @@ Returns are simple returns, as fractions, with time along the last axis: one ser
 of shape (paths, days). Where there are several assets they take a further axis, after time.
 """
 
-from roughtail.annuities.backtest import resampled_years, rolling_years
-from roughtail.annuities.baskets import inverse_volatility_basket, momentum_basket
-from roughtail.annuities.comparison import YieldComparison, compare_yields
-from roughtail.annuities.crediting import Crediting, annualised_yield, compound
-from roughtail.annuities.emulators import Emulator, fit_emulator
-from roughtail.annuities.indexed import Index, IndexedAnnuity, annuity_yields
-from roughtail.annuities.network import Network
-from roughtail.annuities.regression import SplineRegression
-from roughtail.annuities.risk_control import RiskControl, cash_returns
-from roughtail.annuities.scenarios import Scenarios
-from roughtail.annuities.surrender import fair_fee, search_fee, value_with_surrender
-from roughtail.annuities.valuation import FairFee, Valuation
-from roughtail.annuities.variable import VariableAnnuity
+from roughtail._lazy import deferred
+
+if not deferred(__name__):
+    from roughtail.annuities.backtest import resampled_years, rolling_years
+    from roughtail.annuities.baskets import inverse_volatility_basket, momentum_basket
+    from roughtail.annuities.comparison import YieldComparison, compare_yields
+    from roughtail.annuities.crediting import Crediting, annualised_yield, compound
+    from roughtail.annuities.emulators import Emulator, fit_emulator
+    from roughtail.annuities.indexed import Index, IndexedAnnuity, annuity_yields
+    from roughtail.annuities.network import Network
+    from roughtail.annuities.regression import SplineRegression
+    from roughtail.annuities.risk_control import RiskControl, cash_returns
+    from roughtail.annuities.scenarios import Scenarios
+    from roughtail.annuities.surrender import fair_fee, search_fee, value_with_surrender
+    from roughtail.annuities.valuation import FairFee, Valuation
+    from roughtail.annuities.variable import VariableAnnuity
 
 __all__ = [
     "Crediting",

@@ -5,11 +5,14 @@ along with the data, and raises :class:`~roughtail.errors.InputError` where a fi
 A frame, a series or an array may stand in for the file, and goes through the same checks.
 """
 
-from roughtail.io.life_tables._reader import LifeTable, read_life_table
-from roughtail.io.scenarios._reader import PathData, read_paths
-from roughtail.io.series._reader import DatedData, read_frame, read_series
-from roughtail.io.triangles._data import TriangleData, TriangleGroups
-from roughtail.io.triangles._reader import read_triangle
+from roughtail._lazy import deferred
+
+if not deferred(__name__):
+    from roughtail.io.life_tables._reader import LifeTable, read_life_table
+    from roughtail.io.scenarios._reader import PathData, read_paths
+    from roughtail.io.series._reader import DatedData, read_frame, read_series
+    from roughtail.io.triangles._data import TriangleData, TriangleGroups
+    from roughtail.io.triangles._reader import read_triangle
 
 __all__ = [
     "DatedData",

@@ -5,33 +5,43 @@ model forecasts. An origin is a row of it: the last day that a forecast sees. Th
 torch only when they are fitted.
 """
 
-from roughtail.market_risk.arch_adapter import Arch
-from roughtail.market_risk.autoregressive import Autoregressive, Vasicek
-from roughtail.market_risk.backtesting import Backtest, backtest
-from roughtail.market_risk.catalogue import LABELS, model
-from roughtail.market_risk.confidence_set import model_confidence_set
-from roughtail.market_risk.coverage import (
-    CoverageTest,
-    christoffersen,
-    conditional_coverage,
-    kupiec,
-    shortfall_test,
-    traffic_light,
-)
-from roughtail.market_risk.embeddings import embed
-from roughtail.market_risk.evaluation import Evaluation, evaluate
-from roughtail.market_risk.forecasts import Forecasts, assess
-from roughtail.market_risk.garch import Garch
-from roughtail.market_risk.historical import FilteredHistorical, PlainHistorical
-from roughtail.market_risk.known_process import KnownProcess
-from roughtail.market_risk.nelson_siegel import NelsonSiegel
-from roughtail.market_risk.neural import CGANFC, CGANLSTM, CWGAN, Diffusion, SignatureCWGAN, TimeVAE
-from roughtail.market_risk.predictability import dynamic_quantile
-from roughtail.market_risk.protocol import Forecaster, Model
-from roughtail.market_risk.scores import crps, energy_score, pinball_loss
-from roughtail.market_risk.tail_losses import acerbi_szekely
-from roughtail.market_risk.time_order import WalkForward, walk_forward
-from roughtail.market_risk.windows import Split, split_windows
+from roughtail._lazy import deferred
+
+if not deferred(__name__):
+    from roughtail.market_risk.arch_adapter import Arch
+    from roughtail.market_risk.autoregressive import Autoregressive, Vasicek
+    from roughtail.market_risk.backtesting import Backtest, backtest
+    from roughtail.market_risk.catalogue import LABELS, model
+    from roughtail.market_risk.confidence_set import model_confidence_set
+    from roughtail.market_risk.coverage import (
+        CoverageTest,
+        christoffersen,
+        conditional_coverage,
+        kupiec,
+        shortfall_test,
+        traffic_light,
+    )
+    from roughtail.market_risk.embeddings import embed
+    from roughtail.market_risk.evaluation import Evaluation, evaluate
+    from roughtail.market_risk.forecasts import Forecasts, assess
+    from roughtail.market_risk.garch import Garch
+    from roughtail.market_risk.historical import FilteredHistorical, PlainHistorical
+    from roughtail.market_risk.known_process import KnownProcess
+    from roughtail.market_risk.nelson_siegel import NelsonSiegel
+    from roughtail.market_risk.neural import (
+        CGANFC,
+        CGANLSTM,
+        CWGAN,
+        Diffusion,
+        SignatureCWGAN,
+        TimeVAE,
+    )
+    from roughtail.market_risk.predictability import dynamic_quantile
+    from roughtail.market_risk.protocol import Forecaster, Model
+    from roughtail.market_risk.scores import crps, energy_score, pinball_loss
+    from roughtail.market_risk.tail_losses import acerbi_szekely
+    from roughtail.market_risk.time_order import WalkForward, walk_forward
+    from roughtail.market_risk.windows import Split, split_windows
 
 __all__ = [
     "CGANFC",

@@ -6,22 +6,28 @@ Each is a frozen dataclass whose ``simulate(paths, steps, rng=…)`` returns an 
 ``fit``, which returns a :class:`Fit`.
 """
 
-from roughtail.processes.ar_garch import AutoregressiveGARCH
-from roughtail.processes.black_scholes import BlackScholes
-from roughtail.processes.cir import CoxIngersollRoss
-from roughtail.processes.correlated_gbm import CorrelatedGBM
-from roughtail.processes.equity_inflation import EquityInflation
-from roughtail.processes.fbm import FractionalBrownianMotion
-from roughtail.processes.fit import Fit, Process
-from roughtail.processes.gamma_walk import GammaWalk
-from roughtail.processes.heston import Heston, HestonPaths, RoughHeston
-from roughtail.processes.lognormal_volatility import LognormalVolatility
-from roughtail.processes.mortality import VolterraMortality
-from roughtail.processes.moving_average import MovingAverage
-from roughtail.processes.ornstein_uhlenbeck import FractionalOrnsteinUhlenbeck, OrnsteinUhlenbeck
-from roughtail.processes.regime_volatility import RegimeSwitchingVolatility
-from roughtail.processes.regimes import RegimeSwitchingAR
-from roughtail.processes.scaling import MomentScaling, moment_scaling
+from roughtail._lazy import deferred
+
+if not deferred(__name__):
+    from roughtail.processes.ar_garch import AutoregressiveGARCH
+    from roughtail.processes.black_scholes import BlackScholes
+    from roughtail.processes.cir import CoxIngersollRoss
+    from roughtail.processes.correlated_gbm import CorrelatedGBM
+    from roughtail.processes.equity_inflation import EquityInflation
+    from roughtail.processes.fbm import FractionalBrownianMotion
+    from roughtail.processes.fit import Fit, Process
+    from roughtail.processes.gamma_walk import GammaWalk
+    from roughtail.processes.heston import Heston, HestonPaths, RoughHeston
+    from roughtail.processes.lognormal_volatility import LognormalVolatility
+    from roughtail.processes.mortality import VolterraMortality
+    from roughtail.processes.moving_average import MovingAverage
+    from roughtail.processes.ornstein_uhlenbeck import (
+        FractionalOrnsteinUhlenbeck,
+        OrnsteinUhlenbeck,
+    )
+    from roughtail.processes.regime_volatility import RegimeSwitchingVolatility
+    from roughtail.processes.regimes import RegimeSwitchingAR
+    from roughtail.processes.scaling import MomentScaling, moment_scaling
 
 __all__ = [
     "AutoregressiveGARCH",

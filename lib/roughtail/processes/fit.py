@@ -1,13 +1,15 @@
 """The result of fitting a process to data."""
 
+from __future__ import annotations
+
 from collections.abc import Iterator
 from dataclasses import dataclass, is_dataclass
 from typing import Any, Generic, Protocol, TypeVar
 
 import numpy as np
-import pandas as pd
 
 from roughtail._arguments import Array, Seed
+from roughtail._lazy import pd
 
 
 class Process(Protocol):

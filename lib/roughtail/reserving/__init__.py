@@ -1,16 +1,19 @@
 """Loss reserves: the chain ladder, the additive background risk model, and Meyers' CSR model."""
 
-from roughtail.reserving.blending import blend
-from roughtail.reserving.families import StableCells, TweedieCells
-from roughtail.reserving.fit import Fit
-from roughtail.reserving.mack import ChainLadder, chain_ladder
-from roughtail.reserving.methods import cgmm, maximum_likelihood, tweedie_glm
-from roughtail.reserving.model import BackgroundRisk
-from roughtail.reserving.peers import Peers
-from roughtail.reserving.printed import PrintedCGMM
-from roughtail.reserving.reserves import Reserves
-from roughtail.reserving.settlement import BayesianReserves, csr
-from roughtail.reserving.triangle import Triangle
+from roughtail._lazy import deferred
+
+if not deferred(__name__):
+    from roughtail.reserving.blending import blend
+    from roughtail.reserving.families import StableCells, TweedieCells
+    from roughtail.reserving.fit import Fit
+    from roughtail.reserving.mack import ChainLadder, chain_ladder
+    from roughtail.reserving.methods import cgmm, maximum_likelihood, tweedie_glm
+    from roughtail.reserving.model import BackgroundRisk
+    from roughtail.reserving.peers import Peers
+    from roughtail.reserving.printed import PrintedCGMM
+    from roughtail.reserving.reserves import Reserves
+    from roughtail.reserving.settlement import BayesianReserves, csr
+    from roughtail.reserving.triangle import Triangle
 
 __all__ = [
     "BackgroundRisk",

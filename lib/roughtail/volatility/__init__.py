@@ -1,27 +1,30 @@
 """Measuring volatility: how rough it is, its stylised facts, and what it does to long returns."""
 
-from roughtail.volatility.long_memory import LongMemory, log_periodogram
-from roughtail.volatility.long_run_variance import (
-    closed_form_variance,
-    return_variance,
-    simulate_total_returns,
-)
-from roughtail.volatility.measures import (
-    KINDS,
-    DailyLogVolatility,
-    daily_log_volatility,
-    garman_klass,
-    realized_variance,
-)
-from roughtail.volatility.roughness import HurstEstimate, estimate_hurst
-from roughtail.volatility.scenarios import price_model, settled_years
-from roughtail.volatility.stylised_facts import (
-    DeviationScaling,
-    deviation_scaling,
-    leverage_correlation,
-    return_autocorrelation,
-    volatility_autocorrelation,
-)
+from roughtail._lazy import deferred
+
+if not deferred(__name__):
+    from roughtail.volatility.long_memory import LongMemory, log_periodogram
+    from roughtail.volatility.long_run_variance import (
+        closed_form_variance,
+        return_variance,
+        simulate_total_returns,
+    )
+    from roughtail.volatility.measures import (
+        KINDS,
+        DailyLogVolatility,
+        daily_log_volatility,
+        garman_klass,
+        realized_variance,
+    )
+    from roughtail.volatility.roughness import HurstEstimate, estimate_hurst
+    from roughtail.volatility.scenarios import price_model, settled_years
+    from roughtail.volatility.stylised_facts import (
+        DeviationScaling,
+        deviation_scaling,
+        leverage_correlation,
+        return_autocorrelation,
+        volatility_autocorrelation,
+    )
 
 __all__ = [
     "KINDS",

@@ -1,26 +1,40 @@
 """The model of mortality, from the keywords and from a life table."""
 
+from __future__ import annotations
+
 import math
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 import numpy as np
-import pandas as pd
 
+from roughtail import io
+from roughtail._lazy import pd
 from roughtail.analyses._keywords import Settings
 from roughtail.analyses.va_fee._life import AGE, MORTALITY
 from roughtail.errors import InputError
-from roughtail.io import LifeTable, datasets, read_life_table
-from roughtail.io.tables._frames import Frame
 from roughtail.io.tables._words import restated
 from roughtail.processes import VolterraMortality
+
+if TYPE_CHECKING:
+    from roughtail.io import LifeTable
+    from roughtail.io.tables._frames import Frame
 
 _CHOICES = ("column", "year", "cohort", "measure", "where", "sheet", "decimal")
 
 
+def source_of(settings: Settings) -> str | Frame | LifeTable | None:
+    if settings.life_table is None or isinstance(settings.life_table, io.LifeTable):
+        return settings.life_table
+    from roughtail.io.tables._frames import as_input  # it loads pandas
+
+    return as_input(settings.life_table)
+
+
 def life_table(source: str | Frame | LifeTable, settings: Settings) -> LifeTable:
     choices = {name: x for name in _CHOICES if (x := getattr(settings, name)) is not None}
-    if not isinstance(source, LifeTable):
-        return read_life_table(source, **choices)
+    if not isinstance(source, io.LifeTable):
+        return io.read_life_table(source, **choices)
     for name in choices:
         raise InputError(
             f"A LifeTable has been read already. Give `{name}` to read_life_table instead."
@@ -36,7 +50,7 @@ def mortality(
     model = VolterraMortality(**MORTALITY)
     if table is None:
         if settings.age != AGE and "force" not in given:
-            force = datasets.us_men_born_1920("ssa").force
+            force = io.datasets.us_men_born_1920("ssa").force
             if settings.age not in force.index:
                 raise InputError(
                     f"The bundled life table ends at age {force.index[-1]}. For "

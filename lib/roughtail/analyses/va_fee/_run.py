@@ -1,36 +1,37 @@
 """Build the contract, and find its fee."""
 
+from __future__ import annotations
+
 import warnings
 
+from roughtail import annuities
 from roughtail._doubts import silenced
 from roughtail._optional import require
 from roughtail.analyses._destinations import check_destination
 from roughtail.analyses._keywords import Settings
 from roughtail.analyses.result import Input
-from roughtail.analyses.va_fee._inputs import life_table, mortality
+from roughtail.analyses.va_fee._inputs import life_table, mortality, source_of
 from roughtail.analyses.va_fee.result import VaFeeResult
-from roughtail.annuities import FairFee, Network, VariableAnnuity, fair_fee
+from roughtail.annuities import VariableAnnuity
 from roughtail.errors import ConvergenceWarning, MissingPackageError
-from roughtail.io import LifeTable
-from roughtail.io.tables._frames import as_input
 from roughtail.processes import RoughHeston, VolterraMortality
 
 
 @silenced()
 def run(settings: Settings) -> VaFeeResult:
-    source = settings.life_table
-    if source is not None and not isinstance(source, LifeTable):
-        source = as_input(source)
+    source = source_of(settings)
     check_destination("report", settings.report, [source])
     learner = None if settings.no_surrender else _learner(settings)
     table = None if source is None else life_table(source, settings)
+    # Loaded here, so that a library's warning on import is not taken for a doubt about the fee.
+    fair_fee = None if settings.no_surrender else annuities.fair_fee
     notes: list[str] = []
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", ConvergenceWarning)
         life, observed, doubts = mortality(settings, table, notes)
         annuity = _annuity(settings, life)
         without, found = annuity.fee_without_surrender(), None
-        if not settings.no_surrender:
+        if fair_fee:
             found = fair_fee(
                 annuity,
                 learner=learner,
@@ -54,7 +55,7 @@ def run(settings: Settings) -> VaFeeResult:
     )
 
 
-def _learner(settings: Settings) -> Network | None:
+def _learner(settings: Settings) -> annuities.Network | None:
     if settings.method != "network":
         return None
     try:
@@ -64,7 +65,7 @@ def _learner(settings: Settings) -> Network | None:
             f"{error} The default, `method='regression'`, does not."
         ) from None
     # An epoch needs as many steps with fewer paths.
-    return Network(batch_size=min(Network.batch_size, settings.paths // 32))
+    return annuities.Network(batch_size=min(annuities.Network.batch_size, settings.paths // 32))
 
 
 def _annuity(settings: Settings, life: VolterraMortality) -> VariableAnnuity:
@@ -89,7 +90,7 @@ def _annuity(settings: Settings, life: VolterraMortality) -> VariableAnnuity:
     )
 
 
-def _warnings(annuity: VariableAnnuity, result: FairFee | None) -> list[str]:
+def _warnings(annuity: VariableAnnuity, result: annuities.FairFee | None) -> list[str]:
     found = []
     if annuity.market.variance == 0.272:
         found.append(

@@ -6,14 +6,15 @@ from dataclasses import asdict, dataclass
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
-import pandas as pd
-
+from roughtail._lazy import pd
 from roughtail.analyses._text import with_warnings, wrapped
 from roughtail.analyses.result import Result
-from roughtail.annuities import FairFee, VariableAnnuity
+from roughtail.annuities import VariableAnnuity
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+
+    from roughtail.annuities import FairFee
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
