@@ -10,8 +10,10 @@ from roughtail.market_risk import LABELS, PlainHistorical, evaluate
 from roughtail.papers.ericson2024.ranking_studies import SIZE, contest
 from roughtail.papers.ericson2024.risk_data import dataset
 
-# Table 9 of Ericson et al. (2024), from a server with 80 cores and a V100.
-PAPER_SCORES, PAPER_ALL = 7 * 60, 581 * 60
+# Table 9 of Ericson et al. (2024). Its machine and its lengths of training are not ours, so its
+# times are shown without a ratio.
+PAPER_SCORES = "the paper, on its 80-core server: 7 min"
+PAPER_ALL = "the paper, on that server with a GPU and longer training: 581 min"
 CURVE = "usdyc1"
 
 
@@ -24,8 +26,7 @@ def rows() -> Iterator[list[str]]:
     levels = dataset(CURVE)
     seconds = race({"ours": lambda: evaluate(PlainHistorical(), levels, rng=1).scores}, 5)["ours"]
     task = "PHS's scores: 3,021 days, 251 ten-day paths, 9 tenors, sampling included"
-    ratio = f"{PAPER_SCORES / seconds:.0f}×"
-    yield [task, duration(seconds), "the paper: 7 min", ratio]
+    yield [task, duration(seconds), PAPER_SCORES, ""]
 
     task = "All fourteen models on that curve: training, sampling and scores"
     if find_spec("torch") is None:
@@ -35,6 +36,5 @@ def rows() -> Iterator[list[str]]:
     began = time.perf_counter()
     peak = in_new_process("import bench_market_risk; bench_market_risk.fourteen()")[1] / 1e6
     seconds = time.perf_counter() - began
-    times = [f"{seconds / 60:.1f} min", "the paper, with a GPU and longer training: 581 min"]
-    yield [task, *times, f"{PAPER_ALL / seconds:.0f}×"]
+    yield [task, f"{seconds / 60:.1f} min", PAPER_ALL, ""]
     yield ["The same, peak memory", f"{peak:.0f} MB", "", ""]
