@@ -4,8 +4,8 @@ from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
-from scipy.signal import lfilter
 
 from roughtail._arguments import Array, Seed, check_between, check_count
 from roughtail.market_risk._requests import as_request
@@ -124,8 +124,8 @@ class FilteredHistorical(PlainHistorical):
     def _filter(self, changes: Array) -> tuple[Array, Array]:
         squares = changes**2
         first = squares[: self.window].mean(axis=0, keepdims=True)
-        later, _ = lfilter([1 - self.decay], [1, -self.decay], squares, 0, self.decay * first)
-        volatility = np.sqrt(np.vstack([first, later]))
+        average = pd.DataFrame(np.vstack([first, squares])).ewm(alpha=1 - self.decay, adjust=False)
+        volatility = np.sqrt(average.mean().to_numpy(), order="C")
         # A series' first move has no volatility to be measured by, and counts as a typical one.
         before = volatility[:-1]
         return np.divide(changes, before, out=np.sign(changes), where=before > 0), volatility

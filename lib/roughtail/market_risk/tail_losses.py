@@ -3,9 +3,9 @@
 import math
 
 import numpy as np
+import scipy  # loads scipy.optimize on first use, which only a forecast of shortfall needs
 from numpy.typing import ArrayLike
 from scipy import fft
-from scipy.optimize import brentq
 from scipy.special import poch, stdtr, stdtrit
 
 from roughtail._arguments import as_numbers, check_between
@@ -117,7 +117,7 @@ def _matching(ratio: float, level: float) -> float:
         return _NORMAL
     if excess(1 / _HEAVIEST) <= 0:
         return _HEAVIEST
-    return 1 / brentq(excess, 1 / _NORMAL, 1 / _HEAVIEST, xtol=1e-6)
+    return 1 / scipy.optimize.brentq(excess, 1 / _NORMAL, 1 / _HEAVIEST, xtol=1e-6)
 
 
 def _as_large(total: float, days: int, level: float, degrees: float) -> float:
