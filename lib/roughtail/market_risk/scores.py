@@ -72,14 +72,15 @@ def energy_score(samples: ArrayLike, outcomes: ArrayLike, *, exact: bool = False
     draws, outcomes = _matched(samples, outcomes)
     days, n = draws.shape[:2]
     draws = draws.reshape(days, n, -1)
+    rows = draws.transpose(0, 2, 1).copy()  # NumPy is slow along a short last axis
     if exact:
         spread = np.array([pdist(day).sum() for day in draws]) / n**2
     else:
         shuffler = np.random.default_rng(0)  # in case the draws come sorted
-        mixed = np.stack([day[shuffler.permutation(n)] for day in draws])
+        mixed = np.stack([day.take(shuffler.permutation(n), axis=1) for day in rows])
         lags = range(1, min(_PARTNERS + 1, n))
-        spread = np.mean([_mean_length(mixed[:, k:] - mixed[:, :-k]) for k in lags], axis=0) / 2
-    return _mean_length(draws - outcomes.reshape(days, 1, -1)) - spread
+        spread = np.mean([_mean_length(mixed[..., k:] - mixed[..., :-k]) for k in lags], 0) / 2
+    return _mean_length(rows - outcomes.reshape(days, -1, 1)) - spread
 
 
 def pinball_loss(quantiles: ArrayLike, outcomes: ArrayLike, probability: float) -> Array:
@@ -111,7 +112,7 @@ def pinball_loss(quantiles: ArrayLike, outcomes: ArrayLike, probability: float) 
 
 
 def _mean_length(vectors: Array) -> Array:
-    return np.sqrt(np.einsum("dps,dps->dp", vectors, vectors)).mean(axis=1)
+    return np.sqrt(np.einsum("dsp,dsp->dp", vectors, vectors)).mean(axis=1)
 
 
 def _matched(samples: ArrayLike, outcomes: ArrayLike) -> tuple[Array, Array]:
