@@ -1,6 +1,7 @@
 """A change to the library takes effect although Numba's cache is warm."""
 
 import ast
+import gc
 import os
 import re
 import shutil
@@ -8,7 +9,9 @@ import subprocess
 import sys
 from pathlib import Path
 
+import numpy as np
 import pytest
+from numba.core.errors import TypingError
 
 from roughtail import _compiled
 
@@ -84,7 +87,7 @@ def test_an_unrelated_change_or_a_new_date_compiles_nothing(package):
     [
         ("helper", "ALPHA / x", "ALPHA / x / 2", 1.0, "0.25 compiled"),
         ("constants", "0.5", "0.7", 1.0, "0.7 compiled"),
-        ("_compiled", 'error_model="numpy"', 'error_model="python"', 0.0, "raises"),
+        ("_compiled", '"error_model": "numpy"', '"error_model": "python"', 0.0, "raises"),
     ],
 )
 def test_a_change_in_another_file_takes_effect_and_leaves_no_old_code(
@@ -109,6 +112,46 @@ def test_a_process_that_outlives_a_change_does_not_store_its_old_code(package):
 def test_the_loops_are_plain_functions_when_numba_is_switched_off(package):
     code = "from roughtail.loop import run; print(run(1.0), vars(run))"
     assert python(package, code, NUMBA_DISABLE_JIT="1") == "0.5 {}"
+
+
+def test_compiling_is_logged_and_loading_is_not(package):
+    log = "import logging, sys\nlogging.basicConfig(level='INFO', stream=sys.stdout)"
+    assert run(package, first=log) == "0.5 stored"
+    shutil.rmtree(package / "__pycache__")
+    notice, result = run(package, first=log).splitlines()
+    assert notice.endswith("so this happens only once.") and result == "0.5 compiled"
+
+
+def defined(source):
+    """Functions without a file, which are never stored."""
+    names = vars(_compiled) | {"np": np}
+    exec(source, names)
+    return names
+
+
+@pytest.mark.parametrize("decorator", ["compiled", "lean"])
+def test_a_helper_is_compiled_for_python_only_when_python_calls_it(decorator):
+    names = defined(
+        f"@{decorator}\ndef last(x):\n    return x[-1]\n"
+        "@compiled\ndef loop(x):\n    return 2 * last(x)"
+    )
+    assert names["loop"](np.arange(4.0)) == 6
+    assert not names["last"].signatures
+    assert names["last"](np.arange(4.0)) == 3
+
+
+def test_a_function_may_call_itself():
+    names = defined(
+        "@compiled\ndef factorial(n):\n    return 1 if n < 2 else n * factorial(n - 1)\n"
+        "@compiled\ndef loop(n):\n    return factorial(n) + 1"
+    )
+    assert (names["loop"](4), names["factorial"](5)) == (25, 120)
+
+
+def test_the_garbage_collector_runs_again_after_a_failure_to_compile():
+    with pytest.raises(TypingError):
+        defined("@compiled\ndef loop(x):\n    return x.missing")["loop"](1.0)
+    assert gc.isenabled()
 
 
 def test_a_full_disk_costs_only_the_cache(package):

@@ -6,12 +6,13 @@ import numpy as np
 import pandas as pd
 import pytest
 from arch import arch_model
-from scipy import stats
+from scipy import signal, stats
 from statsmodels.tsa.ar_model import AutoReg
 
 from roughtail.errors import ConvergenceWarning, InputError
 from roughtail.io import datasets
 from roughtail.market_risk import _garch_likelihood as likelihood
+from roughtail.market_risk import rolling
 from roughtail.market_risk.autoregressive import Autoregressive, Vasicek
 from roughtail.market_risk.catalogue import CLASSICAL, LABELS, NETWORKS, model
 from roughtail.market_risk.garch import Garch
@@ -45,9 +46,9 @@ def test_other_numbers_of_paths_favour_no_scenario():
     assert stats.chisquare(np.unique(draws, return_counts=True)[1]).pvalue > 0.01
 
 
-def test_filtered_scenarios_follow_pandas_exponential_average():
+def test_filtered_scenarios_follow_scipys_exponential_filter():
     changes = pd.DataFrame(np.diff(YIELDS[:1001], axis=0))
-    volatility = (changes**2).ewm(alpha=0.06, adjust=False).mean() ** 0.5
+    volatility = pd.DataFrame(signal.lfilter([0.06], [1, -0.94], changes**2, axis=0)) ** 0.5
     expected = (changes / volatility.shift() * volatility.iloc[-1])[::-1][:251]
     assert sample(FilteredHistorical(), YIELDS, [1000])[0, :, 0] == pytest.approx(expected.values)
 
@@ -93,6 +94,12 @@ def test_garch_has_the_likelihood_of_arch_and_reaches_as_high(on, noise):
         assert same.loglikelihood == pytest.approx(ours["log_likelihood"], abs=1e-6)
         last = [1, same.resid[-1] ** 2, same.conditional_volatility[-1] ** 2]
         assert ours[["omega", "alpha", "beta"]] @ last == pytest.approx(ours["variance"])
+
+
+@pytest.mark.parametrize(("days", "size"), [(5, 1.0), (16, 1e-8), (757, 1e-8), (757, 1e9)])
+def test_the_sum_of_logarithms_survives_a_product_that_no_float_holds(days, size):
+    values = size * np.random.default_rng(0).uniform(1, 3, days)
+    assert likelihood._sum_of_logs(values) == pytest.approx(np.log(values).sum(), rel=1e-13)
 
 
 @pytest.mark.parametrize("tail", [0.0, 0.2])
@@ -150,6 +157,13 @@ def test_units_do_not_matter(name, factor):
     origins = np.arange(251, len(YIELDS), 400)
     rescaled = sample(named(name), factor * YIELDS, origins, steps=3) / factor
     np.testing.assert_allclose(rescaled, sample(named(name), YIELDS, origins, steps=3), atol=1e-8)
+
+
+def test_numpy_and_the_compiled_generator_give_the_same_paths(monkeypatch):
+    monkeypatch.setattr(rolling, "_FEW_DRAWS", np.inf)
+    by_numpy = sample(Garch(), YIELDS, [900], steps=10)
+    monkeypatch.setattr(rolling, "_FEW_DRAWS", 0)
+    np.testing.assert_allclose(sample(Garch(), YIELDS, [900], steps=10), by_numpy, atol=1e-14)
 
 
 def test_a_fit_does_not_depend_on_what_else_was_asked():

@@ -5,6 +5,8 @@ libraries are imported only when it runs, so that ``--help`` answers at once.
 """
 
 import argparse
+import atexit
+import gc
 import io
 import os
 import sys
@@ -52,6 +54,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         allow_abbrev=False,  # an abbreviation would break as soon as a flag was added
     )
     parser.add_argument("--version", action="version", version=f"roughtail {__version__}")
+    # A program that passes its own arguments keeps control of its logging and its memory.
+    parser.set_defaults(from_shell=argv is None)
     commands = parser.add_subparsers(dest="command", metavar="COMMAND", required=True)
     for command in _COMMANDS:
         command.add_parser(commands)
@@ -59,6 +63,11 @@ def main(argv: Sequence[str] | None = None) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")
     args = parser.parse_args(argv)
+    if args.from_shell:
+        # Importing and compiling make a million objects. Python would search them for garbage
+        # again and again, and once more as it exits.
+        gc.set_threshold(20_000)
+        atexit.register(gc.freeze)
     try:
         args.run(args)
         sys.stdout.flush()

@@ -80,10 +80,13 @@ class Command:
             add("--seed", metavar="N", help="seed of the random draws (default: %(default)s)")
 
     def run(self, args: argparse.Namespace) -> None:
+        from roughtail.cli._notice import compiling_announced  # --help need not load logging
+
         arguments = [getattr(args, name) for name in self._arguments]
         keywords = {name: getattr(args, name) for name in self._keywords}
+        announce = args.from_shell and not keywords.get("no_progress")
         try:
-            with warnings.catch_warnings():
+            with warnings.catch_warnings(), compiling_announced(announce):
                 warnings.simplefilter("ignore", RoughtailWarning)  # the output has them
                 result = self._analysis(*arguments, **keywords)
         except InputError as error:

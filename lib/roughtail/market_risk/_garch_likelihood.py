@@ -8,14 +8,14 @@ freedom, or 0 for normal noise. So α + β ≤ 1 and every other constraint is a
 import math
 
 from roughtail._arguments import Array
-from roughtail._compiled import recursion, regrouped
+from roughtail._compiled import lean, lean_recursion
 
 #: The rows of the scratch array. The first two hold the errors and their variances.
 WORK_ROWS = 17
 ERRORS, VARIANCES = 0, 1
 
 
-@regrouped
+@lean
 def dot(left: Array, right: Array) -> float:
     total = 0.0
     for t in range(len(left)):
@@ -23,33 +23,35 @@ def dot(left: Array, right: Array) -> float:
     return total
 
 
-@regrouped
+@lean
 def _sum_of_logs(values: Array) -> float:
-    """One logarithm serves sixteen values, whose product stays far inside the range of a float."""
-    stride, total = len(values) // 16, 0.0
-    for first in range(stride):
-        product = 1.0
+    """One logarithm serves many values: all whose product stays far inside the range of a float."""
+    blocks, total, product = len(values) // 16, 0.0, 1.0
+    for t in range(16 * blocks, len(values)):
+        product *= values[t]
+    for block in range(blocks):
+        if not 1e-100 < product < 1e100:
+            total, product = total + math.log(product), 1.0
+        factor = 1.0
         for k in range(16):
-            product *= values[first + k * stride]
-        total += math.log(product)
-    for t in range(16 * stride, len(values)):
-        total += math.log(values[t])
-    return total
+            factor *= values[16 * block + k]
+        product *= factor
+    return total + math.log(product)
 
 
-@regrouped
+@lean
 def _polygammas(x: float) -> tuple[float, float]:
     """The digamma and trigamma functions, which Numba lacks, by their asymptotic series."""
     first = second = 0.0
     while x < 15:
-        first, second, x = first - 1 / x, second + 1 / x**2, x + 1
-    s = 1 / x**2
+        first, second, x = first - 1 / x, second + 1 / (x * x), x + 1
+    s = 1 / (x * x)
     first += math.log(x) - 0.5 / x - s * (1 / 12 - s * (1 / 120 - s * (1 / 252 - s / 240)))
     second += (1 + 0.5 / x + s * (1 / 6 - s * (1 / 30 - s * (1 / 42 - s / 30)))) / x
     return first, second
 
 
-@recursion
+@lean_recursion
 def _filter(point: Array, r: Array, x: Array, backcast: float, e: Array, h: Array) -> None:
     a, b, omega, alpha = point[0], point[1], point[2], point[3]
     beta = (1 - alpha) * point[4]
@@ -60,7 +62,7 @@ def _filter(point: Array, r: Array, x: Array, backcast: float, e: Array, h: Arra
         e[t], h[t], square = error, variance, error * error
 
 
-@regrouped
+@lean
 def cost(point: Array, r: Array, x: Array, backcast: float, work: Array) -> float:
     """Minus the log-likelihood. It leaves the errors and their variances in ``work``."""
     n, e, h, ratio = len(r), work[ERRORS], work[VARIANCES], work[2]
@@ -77,7 +79,7 @@ def cost(point: Array, r: Array, x: Array, backcast: float, work: Array) -> floa
     return (_sum_of_logs(h) + (nu + 1) * _sum_of_logs(ratio)) / 2 - n * constant
 
 
-@recursion
+@lean_recursion
 def _variance_slopes(alpha: float, beta: float, x: Array, backcast: float, work: Array) -> None:
     """The derivatives of each variance by a, b, ω, α and β, in rows 3 to 7."""
     e, h = work[ERRORS], work[VARIANCES]
@@ -90,7 +92,7 @@ def _variance_slopes(alpha: float, beta: float, x: Array, backcast: float, work:
         by_alpha, by_beta = e[t] * e[t] + beta * by_alpha, h[t] + beta * by_beta
 
 
-@recursion
+@lean_recursion
 def _discount(values: Array, beta: float, out: Array) -> None:
     """Set ``out[t]`` to the sum of the values after t, discounted by β for each day between."""
     total = 0.0
@@ -99,7 +101,7 @@ def _discount(values: Array, beta: float, out: Array) -> None:
         total = values[t] + beta * total
 
 
-@regrouped
+@lean
 def _density_slopes(eta: float, work: Array) -> None:
     """Each day's cost, differentiated by e, h, ee, eh and hh, in rows 8 to 12."""
     e, h = work[ERRORS], work[VARIANCES]
@@ -115,7 +117,7 @@ def _density_slopes(eta: float, work: Array) -> None:
         by_hh[t] = v * (v * (z - 1) + z * m * w) / 2
 
 
-@regrouped
+@lean
 def _tail_slopes(eta: float, x: Array, work: Array, gradient: Array, hessian: Array) -> None:
     """Fill in the derivatives that involve η, by way of those in the degrees of freedom."""
     n, e, h, mixed = len(x), work[ERRORS], work[VARIANCES], work[13]
@@ -132,14 +134,15 @@ def _tail_slopes(eta: float, x: Array, work: Array, gradient: Array, hessian: Ar
         mixed[t] = square * w * (k * w - 1 / h[t]) / 2
     upper, lower = _polygammas(k / 2), _polygammas(nu / 2)
     first = (_sum_of_logs(work[2]) + k * gap - n * (upper[0] - lower[0] - 1 / m)) / 2
-    second = gap + k * gap_square / 2 - n * ((upper[1] - lower[1]) / 4 + 0.5 / m**2)
-    gradient[5], hessian[5, 5] = -first * nu**2, second * nu**4 + 2 * first * nu**3
+    second = gap + k * gap_square / 2 - n * ((upper[1] - lower[1]) / 4 + 0.5 / (m * m))
+    by_eta = -nu * nu
+    gradient[5], hessian[5, 5] = by_eta * first, by_eta * (by_eta * second - 2 * nu * first)
     for i in range(5):
         direct = with_a if i == 0 else with_b if i == 1 else 0.0
-        hessian[i, 5] = -(nu**2) * (direct + dot(mixed, work[3 + i]))
+        hessian[i, 5] = by_eta * (direct + dot(mixed, work[3 + i]))
 
 
-@regrouped
+@lean
 def slopes(
     point: Array, x: Array, backcast: float, work: Array, gradient: Array, hessian: Array
 ) -> None:
@@ -155,8 +158,10 @@ def slopes(
     _variance_slopes(alpha, beta, x, backcast, work)
     _density_slopes(point[5], work)
     _discount(by_h, beta, weights)
-    gradient[:] = 0.0
-    hessian[:] = 0.0
+    for i in range(6):
+        gradient[i] = 0.0
+        for j in range(6):
+            hessian[i, j] = 0.0
     for i in range(5):
         slope = work[3 + i]
         for t in range(n):

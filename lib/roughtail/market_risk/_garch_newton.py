@@ -3,10 +3,9 @@
 import math
 
 import numpy as np
-from numpy.typing import NDArray
 
 from roughtail._arguments import Array
-from roughtail._compiled import regrouped
+from roughtail._compiled import lean
 from roughtail.market_risk._garch_likelihood import cost, dot, slopes
 
 # The bounds are those of the arch package. At α = 1, γ would have no effect.
@@ -15,9 +14,13 @@ _HIGH = np.array([np.inf, np.inf, 10.0, 1 - 1e-6, 1.0, 1 / 2.05])
 _ITERATIONS = 200
 # Convergence is quadratic, so the step that follows leaves an error of about this size.
 _TOLERANCE = 1e-8
+#: The shape of the scratch array: the Hessian, its factor, and a block with a vector in each row.
+SPACE = (3, 6, 6)
+_HESSIAN, _FACTOR, _VECTORS = range(3)
+_GRADIENT, _STEP, _START, _SCALE, _FREE = range(5)
 
 
-@regrouped
+@lean
 def cholesky(matrix: Array) -> bool:
     """Replace the lower triangle by its Cholesky factor, and say whether there is one."""
     for i in range(len(matrix)):
@@ -34,13 +37,12 @@ def cholesky(matrix: Array) -> bool:
     return True
 
 
-@regrouped
-def _solve(gradient: Array, hessian: Array, free: NDArray[np.bool_], step: Array) -> None:
+@lean
+def _solve(gradient: Array, hessian: Array, free: Array, step: Array, space: Array) -> None:
     """Newton's step in the free coordinates, damped where the cost is not convex."""
-    scale, factor = np.zeros(6), np.empty((6, 6))
+    scale, factor = space[_VECTORS, _SCALE], space[_FACTOR]
     for i in range(6):
-        if free[i]:
-            scale[i] = 1 / math.sqrt(abs(hessian[i, i]) + 1e-12)
+        scale[i] = 1 / math.sqrt(abs(hessian[i, i]) + 1e-12) if free[i] else 0.0
     damping = 0.0
     for _ in range(30):
         for i in range(6):
@@ -63,16 +65,17 @@ def _solve(gradient: Array, hessian: Array, free: NDArray[np.bool_], step: Array
         step[i] *= scale[i]
 
 
-@regrouped
-def _direction(point: Array, gradient: Array, hessian: Array, step: Array) -> float:
+@lean
+def _direction(point: Array, gradient: Array, hessian: Array, step: Array, space: Array) -> float:
     """Set a step that does not leave at once, and return the share of it that stays in bounds."""
-    free = np.empty(6, np.bool_)
+    free = space[_VECTORS, _FREE]
     for i in range(6):
         free[i] = point[i] > _LOW[i] if gradient[i] > 0 else point[i] < _HIGH[i]
-    free[5] &= point[5] > 0
+    if point[5] == 0:
+        free[5] = False
     blocked = True
     while blocked:
-        _solve(gradient, hessian, free, step)
+        _solve(gradient, hessian, free, step, space)
         blocked = False
         for i in range(6):
             if free[i] and (point[i] <= _LOW[i] if step[i] < 0 else point[i] >= _HIGH[i]):
@@ -86,23 +89,26 @@ def _direction(point: Array, gradient: Array, hessian: Array, step: Array) -> fl
     return share
 
 
-@regrouped
+@lean
 def _move(start: Array, step: Array, share: float, point: Array) -> None:
     for i in range(6 if start[5] > 0 else 5):
         point[i] = min(max(start[i] + share * step[i], _LOW[i]), _HIGH[i])
 
 
-@regrouped
+@lean
 def minimise(
-    point: Array, r: Array, x: Array, backcast: float, work: Array
+    point: Array, r: Array, x: Array, backcast: float, work: Array, space: Array
 ) -> tuple[float, float, bool]:
     """Move ``point`` to a local minimum. Return its cost, the fall in cost, and success."""
-    gradient, hessian, step, start = np.empty(6), np.empty((6, 6)), np.zeros(6), point.copy()
-    _move(start, step, 0.0, point)
+    hessian, vectors = space[_HESSIAN], space[_VECTORS]
+    gradient, step, start = vectors[_GRADIENT], vectors[_STEP], vectors[_START]
+    for i in range(6):
+        step[i] = 0.0
+    _move(point, step, 0.0, point)
     first = value = cost(point, r, x, backcast, work)
     for _ in range(_ITERATIONS):
         slopes(point, x, backcast, work, gradient, hessian)
-        share = _direction(point, gradient, hessian, step)
+        share = _direction(point, gradient, hessian, step, space)
         promise = -dot(gradient, step)
         if not math.isfinite(promise):
             break

@@ -10,9 +10,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from roughtail._arguments import Array
-from roughtail._compiled import regrouped
+from roughtail._compiled import lean
 from roughtail.market_risk._garch_likelihood import ERRORS, VARIANCES, WORK_ROWS, cost, dot
-from roughtail.market_risk._garch_newton import minimise
+from roughtail.market_risk._garch_newton import SPACE, minimise
 
 #: What a fit holds. The variance is that of the next day, and ``tail`` is 1/ν, or 0 for normal.
 FIELDS = (
@@ -34,10 +34,11 @@ _STARTS = np.array(
 )
 # A new day that moves the log-likelihood by this much may have raised a new peak.
 _SURPRISE = 0.5
+# At most six, since their costs are kept in a row of the same array as the points.
 _PEAKS = 6
 
 
-@regrouped
+@lean
 def _regress(
     changes: Array, regressor: Array, reverting: bool, r: Array, x: Array
 ) -> tuple[float, float, float, float, float]:
@@ -56,7 +57,7 @@ def _regress(
     spread = math.sqrt(dot(x, x) / n)
     if spread <= 1e-10 * abs(centre):
         spread = 0.0
-    slope = dot(x, r) / (n * spread**2) if spread else 0.0
+    slope = dot(x, r) / (n * spread * spread) if spread else 0.0
     if reverting:
         slope = min(max(slope, -1.0), 0.0)
     for t in range(n):
@@ -70,37 +71,46 @@ def _regress(
     return mean, slope, size, centre, spread
 
 
-@regrouped
+@lean
 def _backcast(r: Array) -> float:
     """The variance before the first day, as the arch package sets it."""
     total, weights, weight = 0.0, 0.0, 1.0
     for t in range(min(75, len(r))):
-        total, weights, weight = total + weight * r[t] ** 2, weights + weight, 0.94 * weight
+        total, weights, weight = total + weight * r[t] * r[t], weights + weight, 0.94 * weight
     return total / weights
 
 
-@regrouped
+@lean
 def _climb(
-    peaks: Array, known: int, student: bool, r: Array, x: Array, backcast: float, work: Array
+    peaks: Array,
+    known: int,
+    student: bool,
+    r: Array,
+    x: Array,
+    backcast: float,
+    work: Array,
+    space: Array,
+    trials: Array,
 ) -> tuple[int, bool]:
     """Follow the known peaks to today's window, and search for more if there is reason to.
 
     The distinct peaks are left in order, the highest first. Returns their number, and whether
-    Newton's method converged on the highest.
+    Newton's method converged on the highest. ``trials`` is scratch, with a row for each attempt
+    and one for the peaks' costs.
     """
-    costs, point = np.full(len(peaks), np.inf), np.empty(6)
-    yesterday, found, converged, search = peaks.copy(), 0, False, known == 0
+    for row in range(known):
+        for i in range(6):
+            trials[row, i] = peaks[row, i]
+    costs, found, converged, search = trials[-1], 0, False, known == 0
     for attempt in range(known + len(_STARTS)):
-        if attempt < known:
-            for i in range(6):
-                point[i] = yesterday[attempt, i]
-        elif search:
+        point = trials[attempt]
+        if attempt >= known:
+            if not search:
+                break
             point[0], point[1], point[5] = 0.0, 0.0, 1 / 6 if student else 0.0
             for i in range(3):
                 point[2 + i] = _STARTS[attempt - known, i]
-        else:
-            break
-        value, fall, success = minimise(point, r, x, backcast, work)
+        value, fall, success = minimise(point, r, x, backcast, work, space)
         search |= not success or (attempt == 0 and fall > _SURPRISE)
         place, new = 0, math.isfinite(value)
         for other in range(found):
@@ -116,7 +126,7 @@ def _climb(
     return found, converged
 
 
-@regrouped
+@lean
 def _normal_scores(tail: float, work: Array, out: Array) -> None:
     """The errors on the scale of a Gaussian copula, up to a factor.
 
@@ -129,11 +139,11 @@ def _normal_scores(tail: float, work: Array, out: Array) -> None:
     else:
         for t in range(len(out)):
             out[t] = math.copysign(
-                math.sqrt(math.log(1 + e[t] ** 2 / (h[t] * (1 / tail - 2)))), e[t]
+                math.sqrt(math.log(1 + e[t] * e[t] / (h[t] * (1 / tail - 2)))), e[t]
             )
 
 
-@regrouped
+@lean
 def _correlate(scores: Array, out: Array) -> None:
     """Correlations about zero, the copula's mean. A series without noise has none."""
     for i in range(len(scores)):
@@ -145,7 +155,6 @@ def _correlate(scores: Array, out: Array) -> None:
         out[i, i] = 1.0
 
 
-@regrouped
 def refit(
     changes: Array,
     regressors: Array,
@@ -163,39 +172,69 @@ def refit(
     ``changes[s, t]`` leads from row t to the next, and ``regressors[s, t]`` is known on row t.
     With ``clustering``, the origins must come in unbroken runs that begin on a day of search.
     """
+    series, longest = len(changes), min(window, changes.shape[1])
+    memory = np.zeros((series, _PEAKS, 6)), np.zeros(series, np.int64), np.ones(series)
+    room = np.empty((1 + series + WORK_ROWS) * longest + 8)
+    room = room[-room.ctypes.data % 64 // 8 :]  # vectors are read fastest from a whole cache line
+    scratch = room, np.empty(SPACE), np.empty((_PEAKS + len(_STARTS) + 1, 6))
+    model = first, window, reverting, clustering, student
+    _refit(changes, regressors, origins, *model, fits, correlations, *memory, *scratch)
+
+
+@lean
+def _refit(
+    changes: Array,
+    regressors: Array,
+    origins: NDArray[np.intp],
+    first: int,
+    window: int,
+    reverting: bool,
+    clustering: bool,
+    student: bool,
+    fits: Array,
+    correlations: Array,
+    peaks: Array,
+    known: NDArray[np.int64],
+    units: Array,
+    room: Array,
+    space: Array,
+    trials: Array,
+) -> None:
+    """The ``peaks``, their number and the variance that is their unit pass from day to day."""
     series = len(changes)
-    peaks, known = np.zeros((series, _PEAKS, 6)), np.zeros(series, np.int64)
-    units = np.ones(series)
-    x, scores, work = np.empty(0), np.empty((series, 0)), np.empty((WORK_ROWS, 0))
-    for k, origin in enumerate(origins):
-        start = max(first, origin - window)
-        n = origin - start
-        if n != len(x):
-            x, scores, work = np.empty(n), np.empty((series, n)), np.empty((WORK_ROWS, n))
+    rows = 1 + series + WORK_ROWS
+    for k in range(len(origins)):
+        origin = origins[k]
+        n = min(origin - first, window)
+        start, days = origin - n, room[: rows * n].reshape((rows, n))
+        x, scores, work = days[0], days[1 : 1 + series], days[1 + series :]
         for s in range(series):
             fit, r = fits[k, s], scores[s]
             mean, slope, size, centre, spread = _regress(
                 changes[s, start:origin], regressors[s, start:origin], reverting, r, x
             )
-            fit[:] = 0.0
-            fit[2] = fit[6] = size**2
-            fit[7] = -n * (math.log(2 * math.pi * size**2) + 1) / 2 if size else np.nan
+            fit[3] = fit[4] = fit[5] = 0.0
+            fit[2] = fit[6] = variance = size * size
+            fit[7] = -n * (math.log(2 * math.pi * variance) + 1) / 2 if size else np.nan
             fit[8] = size == 0
             if origin % SEARCH_EVERY == 0 or size == 0:
                 known[s] = 0
             if clustering and size:
                 for peak in range(known[s]):
-                    peaks[s, peak, 2] *= (units[s] / size) ** 2
-                backcast, units[s] = _backcast(r), size
-                known[s], converged = _climb(peaks[s], known[s], student, r, x, backcast, work)
+                    peaks[s, peak, 2] *= units[s] / variance
+                backcast, units[s] = _backcast(r), variance
+                known[s], converged = _climb(
+                    peaks[s], known[s], student, r, x, backcast, work, space, trials
+                )
                 best = peaks[s, 0]
                 fit[7] = -cost(best, r, x, backcast, work) - n * math.log(size)
                 mean += best[0] * size
                 slope += best[1] * size / spread if spread else 0.0
                 alpha, beta = best[3], (1 - best[3]) * best[4]
-                ahead = best[2] + alpha * work[ERRORS, -1] ** 2 + beta * work[VARIANCES, -1]
-                fit[2], fit[3], fit[4], fit[5] = best[2] * size**2, alpha, beta, best[5]
-                fit[6], fit[8] = ahead * size**2, not converged
+                error = work[ERRORS, -1]
+                ahead = best[2] + alpha * error * error + beta * work[VARIANCES, -1]
+                fit[2], fit[3], fit[4], fit[5] = best[2] * variance, alpha, beta, best[5]
+                fit[6], fit[8] = ahead * variance, not converged
                 _normal_scores(best[5], work, r)
             fit[0], fit[1] = mean - slope * centre, slope
         _correlate(scores, correlations[k])

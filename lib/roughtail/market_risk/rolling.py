@@ -1,5 +1,6 @@
 """The forecaster of the models that are refitted every day on a rolling window."""
 
+import math
 import warnings
 
 import numpy as np
@@ -12,6 +13,10 @@ from roughtail.errors import ConvergenceWarning, InputError
 from roughtail.market_risk import _copula_paths
 from roughtail.market_risk._requests import as_levels, as_origins
 from roughtail.market_risk._rolling_kernel import FIELDS, SEARCH_EVERY, refit
+
+# The compiled generator gives NumPy's numbers, sooner. It takes over once a process has asked for
+# this many, so that a short backtest does not wait longer for it to compile than it would save.
+_FEW_DRAWS = 2**25
 
 
 def check_windows(window: int, min_window: int) -> None:
@@ -35,6 +40,7 @@ class RollingForecaster:
     """
 
     rolling = True
+    _drawn = 0
 
     def __init__(
         self,
@@ -63,7 +69,10 @@ class RollingForecaster:
         check_count("paths", paths)
         origins = self._refit(levels, origins)
         shape = (len(origins), paths, steps, self._levels.shape[1])
-        out = normals(np.random.default_rng(rng), shape)
+        generator = np.random.default_rng(rng)
+        RollingForecaster._drawn += math.prod(shape)
+        few = RollingForecaster._drawn <= _FEW_DRAWS
+        out = generator.standard_normal(shape) if few else normals(generator, shape)
         _copula_paths.simulate(
             self._fits[origins],
             self._correlations[origins],
