@@ -9,6 +9,7 @@ _PINS = {
     # PyPI's build for Linux brings several GB of CUDA.
     "torch": "torch --index-url https://download.pytorch.org/whl/cpu",
     "umap": "umap-learn",
+    "vl_convert": "vl-convert-python",
 }
 
 

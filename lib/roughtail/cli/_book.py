@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from roughtail import __version__
+from roughtail._optional import require
 from roughtail.errors import MissingPackageError, printable
 
 _TOOLS = ("jupyter_book", "jupytext", "sphinx-mathjax-offline")
@@ -43,6 +44,8 @@ def _run(args: argparse.Namespace) -> None:
         os.environ.setdefault(variable, "1")
     from roughtail.reproduction.publishing import build, chapters, sources
 
+    if not sources.is_another_version(Path(args.folder)):  # the text of 1.0.0 has no charts
+        require("vl_convert", "Building the book")
     written, kept = sources.write_out(Path(args.folder))
     root = Path(args.folder).resolve()
     left = f", and left the {kept} that were there" if kept else ""

@@ -26,6 +26,8 @@ from matplotlib.text import Annotation, Text
 from matplotlib.ticker import FixedLocator
 from matplotlib.transforms import IdentityTransform
 
+from roughtail.reproduction.charts import MIME
+
 #: The key of the summary in the metadata of a notebook's output.
 KEY = "roughtail_plotted"
 #: As a share of a panel's width or height, which makes it less than a pixel.
@@ -82,6 +84,7 @@ def summaries(outputs: Sequence[Mapping[str, Any]]) -> list[Summary | None]:
         output.get("metadata", {}).get(KEY)
         for output in outputs
         if any(kind.startswith("image/") for kind in output.get("data", {}))
+        and MIME not in output["data"]  # a chart is compared by its own data
     ]
 
 

@@ -11,7 +11,15 @@ from pybtex.plugin import register_plugin
 from sphinx.application import Sphinx
 from sphinx.util.docutils import SphinxDirective
 
-from roughtail.reproduction.publishing import anchors, chapters, names, picture, provenance, site
+from roughtail.reproduction.publishing import (
+    anchors,
+    chapters,
+    charts,
+    names,
+    picture,
+    provenance,
+    site,
+)
 from roughtail.reproduction.publishing.findings import Findings
 
 
@@ -82,6 +90,8 @@ def setup(app: Sphinx) -> dict[str, bool]:
     register_plugin("pybtex.style.formatting", "by-surname", site.BySurname)
     app.connect("config-inited", site.configure)
     app.connect("source-read", _label_exhibits)
+    app.connect("source-read", charts.keep_pictures)
+    app.connect("html-page-context", charts.add_scripts)
     app.connect("doctree-read", site.mark_tables)
     app.connect("doctree-read", site.name_folded_results)
     app.connect("doctree-resolved", site.keep_together)
