@@ -1,5 +1,6 @@
 """Andrès, Boumezoued and Jourdain (2024): signature-based validation of economic scenarios."""
 
+from roughtail.papers.andres2024.charts import power_chart
 from roughtail.papers.andres2024.combined_exhibits import (
     combined_history_run,
     combined_history_table,
@@ -81,6 +82,7 @@ __all__ = [
     "plot_p_values",
     "plot_power",
     "plot_votes",
+    "power_chart",
     "power_run",
     "power_table",
     "rate",

@@ -3,6 +3,7 @@
 The chapters on market risk take the paper's data, studies and tables from here.
 """
 
+from roughtail.papers.ericson2024.charts import daily_var, var_chart
 from roughtail.papers.ericson2024.fair_exhibits import cells as ranking_text
 from roughtail.papers.ericson2024.fair_exhibits import coverage as coverage_columns
 from roughtail.papers.ericson2024.fair_exhibits import (
@@ -148,6 +149,7 @@ __all__ = [
     "chosen_settings",
     "contest",
     "coverage_columns",
+    "daily_var",
     "dataset",
     "default_runs",
     "departure",
@@ -201,6 +203,7 @@ __all__ = [
     "trial_table",
     "true_model",
     "tuning",
+    "var_chart",
     "variant",
     "weight_counts",
     "with_long_paths",

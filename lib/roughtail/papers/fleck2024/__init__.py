@@ -24,6 +24,7 @@ from roughtail.papers.fleck2024.annuity_exhibits import (
     yield_moments,
     yields_by,
 )
+from roughtail.papers.fleck2024.annuity_explorer import yield_chart
 from roughtail.papers.fleck2024.annuity_studies import (
     economy_returns,
     emulator,
@@ -43,6 +44,8 @@ from roughtail.papers.fleck2024.capital_exhibits import (
     tail_moment,
     tilted_draws,
 )
+from roughtail.papers.fleck2024.capital_explorer import capital_chart
+from roughtail.papers.fleck2024.interval_explorer import interval_chart
 from roughtail.papers.fleck2024.parameters import (
     CORE_CASES,
     ECONOMIES,
@@ -112,6 +115,7 @@ __all__ = [
     "backtest_reserves",
     "bootstrap",
     "by_parameter",
+    "capital_chart",
     "cas_squares",
     "convex_share",
     "core_market",
@@ -132,6 +136,7 @@ __all__ = [
     "fits_by_reading",
     "format_estimate",
     "gap_in_errors",
+    "interval_chart",
     "ladder_dispersions",
     "largest_bias",
     "largest_gap",
@@ -172,6 +177,7 @@ __all__ = [
     "time_fits",
     "true_factors",
     "year_ticks",
+    "yield_chart",
     "yield_moments",
     "yields_by",
 ]

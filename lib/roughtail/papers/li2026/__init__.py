@@ -1,5 +1,6 @@
 """Li and Lyu (2026): variable annuities under Volterra mortality and rough Heston models."""
 
+from roughtail.papers.li2026.charts import fee_chart, fee_grid
 from roughtail.papers.li2026.fee_studies import (
     AS_PRINTED,
     CORRECTED,
@@ -54,6 +55,8 @@ __all__ = [
     "draw_network",
     "draw_ratios",
     "early_payment_effect",
+    "fee_chart",
+    "fee_grid",
     "figure_6_scores",
     "lattice_fee",
     "misreadings",
