@@ -17,17 +17,9 @@ def walks(paths, points, channels):
 
 
 @pytest.fixture
-def shares(monkeypatch):
-    """The thread and the lanes of each call of the kernel. No job is too small for threads."""
-    calls, fill = [], _batch.fill
-
-    def watched(*arguments):
-        calls.append((threading.get_ident(), arguments[7]))
-        fill(*arguments)
-
-    monkeypatch.setattr(_batch, "fill", watched)
+def eager(monkeypatch):
+    """No job is too small for threads."""
     monkeypatch.setattr(_batch, "_LEAST_WORK", 1)
-    return calls
 
 
 @pytest.mark.parametrize(
@@ -47,17 +39,24 @@ def test_only_few_paths_take_several_lanes(shape, order, choice):
 @pytest.mark.parametrize("function", FUNCTIONS)
 @pytest.mark.parametrize("transform", TRANSFORMS)
 @pytest.mark.parametrize("shape", [(37, 30, 1), (3, 700, 1), (2, 40, 5), (9, 6, 5)])
-def test_workers_change_no_digit(shares, function, transform, shape):
+def test_workers_change_no_digit(eager, function, transform, shape):
     paths = walks(*shape)
     alone = function(paths, 4, transform)
     for workers in (2, 3, 1000):
         np.testing.assert_array_equal(function(paths, 4, transform, workers=workers), alone)
 
 
-def test_threads_take_even_shares_of_whole_blocks(shares):
-    signature(walks(60, 5, 2), 3, workers=2)
-    assert sorted(span for _, span in shares) == [(0, 32), (32, 60)]
-    assert len({thread for thread, _ in shares}) == 2
+@pytest.mark.parametrize(("count", "threads"), [(2, 2), (7, 3), (1000, 2)])
+def test_threads_run_at_once_and_take_each_block_once(count, threads):
+    together, taken = threading.Barrier(threads, timeout=60), []
+
+    def task(shares):
+        together.wait()
+        for first, last in shares:
+            taken.extend(range(first, last))
+
+    _batch._share(task, count, threads)
+    assert sorted(taken) == list(range(count))
 
 
 def test_the_kernels_release_the_interpreter_lock():
@@ -65,15 +64,22 @@ def test_the_kernels_release_the_interpreter_lock():
     assert _batch.logarithm_of_rows.targetoptions["nogil"]
 
 
-def test_threads_keep_within_the_memory_limit(shares, monkeypatch):
+def test_threads_are_limited_by_the_work_and_the_memory(monkeypatch):
+    asked = []
+    monkeypatch.setattr(_batch, "_share", lambda task, count, threads: asked.append(threads))
+    signature(walks(160, 3, 2), 3, workers=5)
+    signature(walks(160, 3, 2), 14, workers=5)
     monkeypatch.setattr(terms, "MEMORY_LIMIT", 8 * (160 + 50) * 2**15)
-    signature(walks(160, 3, 2), 14, workers=10)
-    assert len(shares) == 2
+    signature(walks(160, 3, 2), 14, workers=5)
+    assert asked[0] < 2
+    assert asked[1:] == [5, 2]
 
 
 def test_an_error_in_a_thread_is_raised():
-    def task(first, last):
-        if first:
+    caller = threading.current_thread()
+
+    def task(shares):
+        if threading.current_thread() is not caller:
             raise MemoryError
 
     with pytest.raises(MemoryError):

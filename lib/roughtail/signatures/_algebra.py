@@ -4,12 +4,12 @@ import numpy as np
 from numba import uint64
 
 from roughtail._arguments import Array
-from roughtail._compiled import compiled
+from roughtail._compiled import compiled, lean_recursion
 from roughtail.signatures._kernel import Index
 from roughtail.signatures._lanes import add_product, load, splat, store, times
 
 
-@compiled
+@lean_recursion
 def climb(sig: Array, changes: Array, n: int, start: Index, work: Array) -> None:
     """Chen's identity for n steps of one series' lead-lag path: a move h along each axis in turn.
 
@@ -33,7 +33,7 @@ def climb(sig: Array, changes: Array, n: int, start: Index, work: Array) -> None
                         longer += stride
 
 
-@compiled
+@lean_recursion
 def advance(sig: Array, moves: Array, n: int, d: int, order: int, work: Array, axes: Index) -> None:
     """Chen's identity for n straight moves, by Horner's rule. Move t begins at row ``t * d``.
 
@@ -106,7 +106,7 @@ def advance(sig: Array, moves: Array, n: int, d: int, order: int, work: Array, a
         store(sig, word, term)
 
 
-@compiled
+@lean_recursion
 def multiply(left: Array, right: Array, out: Array, start: Index, top: int, unit: bool) -> None:
     """Levels 1 to ``top`` of a tensor product. ``out`` may be either factor, or both.
 
@@ -126,7 +126,7 @@ def multiply(left: Array, right: Array, out: Array, start: Index, top: int, unit
                     word += 1
 
 
-@compiled
+@lean_recursion
 def take_logarithm(sig: Array, start: Index, work: Array) -> None:
     """log(1 + x) = x (1 - x (1/2 - x (1/3 - ...))), each bracket only to the level it needs."""
     order = len(start) - 2

@@ -7,9 +7,11 @@ depend on their thread, so the number of threads changes no digit.
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
 from functools import lru_cache
+from queue import SimpleQueue
+from typing import TypeAlias
 
 import numpy as np
 
@@ -18,6 +20,8 @@ from roughtail.signatures._algebra import logarithm_of_rows
 from roughtail.signatures._blocks import fill
 from roughtail.signatures._kernel import Index, level_starts
 from roughtail.signatures._lanes import LANES
+
+Shares: TypeAlias = Iterable[tuple[int, int]]
 
 # The steps that are taken together are so few that their moves stay in the first cache.
 _MOST_STEPS, _ROWS_OF_MOVES = 24, 160
@@ -69,14 +73,19 @@ def batch_terms(
     rows = (int(own[-1]) + 1, brackets, chunk * each * (dimension + 1), chunk * channels, chunk)
     size = (sum(rows) + 1) * LANES
 
-    def fill_blocks(first: int, last: int) -> None:
-        span = (first * LANES, min(last * LANES, count * lanes))
-        # Made here, since NumPy asks for huge pages and Numba does not.
-        space, axes = np.empty(size), np.empty(order, dtype=np.int64)
-        fill(values, channels, pattern, own, lanes, by_letter, log, span, space, rows, axes, out)
+    def fill_blocks(shares: Shares) -> None:
+        space = np.empty(size)  # NumPy asks for huge pages, and Numba does not
+        axes = np.empty(order + 32, dtype=np.int64)[16:]  # on no cache line of another thread
+        for first, last in shares:
+            span = (first * LANES, min(last * LANES, count * lanes))
+            fill(
+                values, channels, pattern, own, lanes, by_letter, log, span, space, rows, axes, out
+            )
 
-    def take_logarithms(first: int, last: int) -> None:
-        logarithm_of_rows(out[first:last], start, np.empty(start[-2]))
+    def take_logarithms(shares: Shares) -> None:
+        work = np.empty(start[-2])
+        for first, last in shares:
+            logarithm_of_rows(out[first:last], start, work)
 
     room = (memory - out.nbytes) // (8 * size)
     threads = min(workers, room, out.size * points * each // _LEAST_WORK)
@@ -86,14 +95,26 @@ def batch_terms(
     return out
 
 
-def _share(task: Callable[[int, int], None], count: int, threads: int) -> None:
-    """Call ``task(first, last)`` on even shares of ``range(count)``, one of them in this thread."""
+def _share(task: Callable[[Shares], None], count: int, threads: int) -> None:
+    """Run the task in each thread, this one included. Their shares make up ``range(count)``.
+
+    A thread takes a share when it is free. The shares shrink, so that the threads end together
+    even if one starts late or has a slower core.
+    """
     threads = min(threads, count)
     if threads < 2:
-        task(0, count)
+        task([(0, count)])
         return
-    edges = [count * i // threads for i in range(threads + 1)]
+    waiting: SimpleQueue[tuple[int, int] | None] = SimpleQueue()
+    first, least = 0, math.ceil(count / (16 * threads))
+    while first < count:
+        last = min(first + max((count - first) // (2 * threads), least), count)
+        waiting.put((first, last))
+        first = last
+    for _ in range(threads):
+        waiting.put(None)
     with ThreadPoolExecutor(threads - 1) as pool:
-        others = pool.map(task, edges[1:-1], edges[2:])
-        task(0, edges[1])
-        list(others)
+        others = [pool.submit(task, iter(waiting.get, None)) for _ in range(threads - 1)]
+        task(iter(waiting.get, None))
+        for other in others:
+            other.result()

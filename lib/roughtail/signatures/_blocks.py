@@ -8,14 +8,14 @@ import numpy as np
 from numba import uint64
 
 from roughtail._arguments import Array
-from roughtail._compiled import compiled
+from roughtail._compiled import compiled, lean_recursion
 from roughtail.signatures._algebra import advance, climb, multiply, take_logarithm
 from roughtail.signatures._kernel import Index
 from roughtail.signatures._lanes import LANES, load, splat, store
 from roughtail.signatures.transforms import STILL, TIME
 
 
-@compiled
+@lean_recursion
 def _transform(
     changes: Array, ticks: Array, n: int, channels: int, pattern: Index, moves: Array
 ) -> None:
@@ -34,7 +34,7 @@ def _transform(
                 store(moves, (t * each + move) * d + axis, change)
 
 
-@compiled
+@lean_recursion
 def _write(
     sig: Array, start: Index, first: int, filled: int, lanes: int, by_letter: bool, out: Array
 ) -> None:
