@@ -12,7 +12,7 @@ are in the subpackages. Everything loads on first use, so that importing this ta
 from roughtail._lazy import deferred
 from roughtail.errors import InputError, RoughtailWarning
 
-__version__ = "1.0.1"
+__version__ = "1.1.0"
 
 __all__ = [
     "InputError",
