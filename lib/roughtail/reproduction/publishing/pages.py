@@ -73,13 +73,13 @@ class _Generated(SphinxDirective):
         self.env.note_reread()  # Sphinx cannot know when the data has changed
         if self.name == "scorecard-picture":
             return [picture.draw(book.findings, self.env.docname, *self.arguments)]
-        text = _WRITERS[self.name](book, *self.arguments)
+        text = anchors.as_shown(_WRITERS[self.name](book, *self.arguments))
         return self.parse_text_to_nodes(text, allow_section_headings=True)
 
 
 def _label_exhibits(app: Sphinx, page: str, source: list[str]) -> None:
     if app.env.doc2path(page).endswith(".ipynb"):
-        source[0] = json.dumps(anchors.labelled(json.loads(source[0])))
+        source[0] = anchors.as_shown(json.dumps(anchors.labelled(json.loads(source[0]))))
 
 
 def setup(app: Sphinx) -> dict[str, bool]:
