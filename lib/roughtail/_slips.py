@@ -41,8 +41,8 @@ def check_significance(level: float) -> None:
     check_between("level", level, 0, 1)
     if level > 0.5:
         raise InputError(
-            f"`level={level:g}` is too high. It is the chance of rejecting a sound model, such as "
-            f"0.01. For {100 * level:g}% confidence, use `level={1 - level:.12g}`."
+            f"`level={level:g}` is too high. It is the probability of rejecting a correct model, "
+            f"such as 0.01. For {100 * level:g}% confidence, use `level={1 - level:.12g}`."
         )
 
 

@@ -66,7 +66,7 @@ class YieldComparison:
         )
         chances = self.outperformance.to_string(float_format="{:.1%}".format)
         title = f"Annualised yields on {len(self.yields):,} scenarios"
-        return f"{title}\n{spread}\n\nChance that the row beats the column\n{chances}"
+        return f"{title}\n{spread}\n\nProbability that the row beats the column\n{chances}"
 
     __repr__ = summary
 
@@ -79,7 +79,7 @@ class YieldComparison:
             dashes = ["-", "--", ":"][number // len(COLOURS) % 3]
             quantiles = 100 * self.yields[name].quantile(levels)
             ax.plot(quantiles, 100 * (1 - levels), linestyle=dashes)
-        ax.set(xlabel="annualised yield, %", ylabel="chance of more, %")
+        ax.set(xlabel="annualised yield, %", ylabel="probability of a higher yield, %")
         # A pair of dollar signs in a name would be read as mathematics.
         names = [str(name).replace("$", r"\$") for name in self.yields]
         ax.legend(ax.lines[-len(names) :], names, fontsize="small")

@@ -226,8 +226,8 @@ def _check_level(level: float, breached: float = 0.0) -> None:
     check_between("level", level, 0, 1)
     if level < 0.5 and breached < 0.5:
         raise InputError(
-            f"`level={level:g}` is too low. It is the chance of no breach, such as 0.99. For the "
-            f"worst {100 * level:g}% of days, use `level={1 - level:.12g}`."
+            f"`level={level:g}` is too low. It is the probability of no breach, such as 0.99. "
+            f"For the worst {100 * level:g}% of days, use `level={1 - level:.12g}`."
         )
 
 

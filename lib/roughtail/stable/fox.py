@@ -145,7 +145,9 @@ def expand(
     check_choice("method", method, _METHODS)
     check_choice("quantity", quantity, _QUANTITIES)
     if law.alpha == 1:
-        raise InputError("These expansions do not exist at alpha = 1. Use the law's own methods.")
+        raise InputError(
+            "These expansions do not exist at alpha = 1. Use the distribution's own methods."
+        )
     which = _QUANTITIES[quantity]
     if which == MOMENT:
         check_finite_mean(law.alpha)

@@ -168,8 +168,8 @@ class Stable:
 def check_finite_mean(alpha: float) -> None:
     if alpha <= 1:
         raise InputError(
-            f"alpha is {alpha:g}, but a stable law has a mean, and so a TCE, only for alpha above "
-            "1. Choose alpha above 1 and at most 2."
+            f"alpha is {alpha:g}, but a stable distribution has a mean, and so a TCE, only for "
+            "alpha above 1. Choose alpha above 1 and at most 2."
         )
 
 

@@ -253,7 +253,7 @@ def as_samples(history: ArrayLike, scenarios: ArrayLike) -> tuple[Array, Array]:
             form, total = ("1 + return", "cumprod") if kind == "growth" else ("returns", "cumsum")
             doubt(
                 f"{name}: the values look like {form}, and those of the other sample like levels. "
-                f"If so, a sound model is rejected. Pass levels, as from `np.{total}(…, axis=1)`."
+                f"If so, a true model is rejected. Pass levels, as from `np.{total}(…, axis=1)`."
             )
     return x, y
 
