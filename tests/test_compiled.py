@@ -9,13 +9,19 @@ import subprocess
 import sys
 from pathlib import Path
 
+import numba
 import numpy as np
 import pytest
 from numba.core.errors import TypingError
 
 from roughtail import _compiled
+from roughtail._compiled import _cache
 
-LIBRARY = Path(_compiled.__file__).parent
+LIBRARY = Path(_compiled.__file__).parents[1]
+LATER_NUMBA = "import numba\nnumba.version_info = numba.version_info._replace(short=(9, 0))\n"
+with_shortcuts = pytest.mark.skipif(
+    numba.version_info.short not in _compiled._SHORTCUTS_SUIT, reason="this Numba gets plain njit"
+)
 #: A loop, the helper that it calls, and a constant that only the helper imports.
 MODULES = {
     "__init__": "",
@@ -64,7 +70,7 @@ def edit(path, old, new):
 def warm(tmp_path_factory):
     package = tmp_path_factory.mktemp("warm") / "roughtail"
     package.mkdir()
-    shutil.copy(_compiled.__file__, package)
+    shutil.copytree(LIBRARY / "_compiled", package / "_compiled")
     for name, text in MODULES.items():
         (package / f"{name}.py").write_text(text)
     assert run(package) == "0.5 compiled"
@@ -87,7 +93,7 @@ def test_an_unrelated_change_or_a_new_date_compiles_nothing(package):
     [
         ("helper", "ALPHA / x", "ALPHA / x / 2", 1.0, "0.25 compiled"),
         ("constants", "0.5", "0.7", 1.0, "0.7 compiled"),
-        ("_compiled", '"error_model": "numpy"', '"error_model": "python"', 0.0, "raises"),
+        ("_compiled/__init__", '"error_model": "numpy"', '"error_model": "python"', 0.0, "raises"),
     ],
 )
 def test_a_change_in_another_file_takes_effect_and_leaves_no_old_code(
@@ -129,6 +135,7 @@ def defined(source):
     return names
 
 
+@with_shortcuts
 @pytest.mark.parametrize("decorator", ["compiled", "lean"])
 def test_a_helper_is_compiled_for_python_only_when_python_calls_it(decorator):
     names = defined(
@@ -138,6 +145,43 @@ def test_a_helper_is_compiled_for_python_only_when_python_calls_it(decorator):
     assert names["loop"](np.arange(4.0)) == 6
     assert not names["last"].signatures
     assert names["last"](np.arange(4.0)) == 3
+
+
+@with_shortcuts
+def test_a_remembered_signature_serves_only_its_own_types_and_our_own_functions():
+    method = numba.types.Function.get_call_type
+    names = defined(
+        "@lean\ndef twice(x):\n    return max(x[0] + x[0], x[1])\n"
+        "@lean\ndef wrong(x):\n    return x[0] + x[0].missing"
+    )
+    found = [names["twice"](np.array([first, 0])) for first in (2, 0.25)]
+    assert found == [4, 0.5] and isinstance(found[0], int)
+    with pytest.raises(TypingError):
+        names["wrong"](np.ones(1))
+    assert numba.types.Function.get_call_type is method
+
+
+def test_a_later_numba_gets_plain_njit_with_the_notice_and_the_cache(package):
+    shutil.rmtree(package / "__pycache__")
+    (package / "_compiled" / "_shortcuts.py").write_text("raise ImportError")
+    log = "import logging, sys\nlogging.basicConfig(level='INFO', stream=sys.stdout)"
+    assert run(package, 0.0, LATER_NUMBA + log).endswith("only once.\ninf compiled")
+    assert run(package, first=LATER_NUMBA + log) == "0.5 stored"
+
+
+def test_plain_njit_gives_the_same_results(monkeypatch):
+    """The likelihood's cost calls both kinds of lean function."""
+    source = (LIBRARY / "market_risk" / "_garch_likelihood.py").read_text(encoding="utf-8")
+    source += "@regrouped\ndef total(x):\n    return dot(x, x)\n"
+    r, x = np.random.default_rng(1).normal(size=(2, 100))
+    point = np.array([0.1, -0.1, 0.05, 0.1, 0.9, 0.2])
+    results = []
+    for suited in (_compiled._SHORTCUTS_SUIT, set()):
+        monkeypatch.setattr(_compiled, "_SHORTCUTS_SUIT", suited)
+        names, work = defined(source), np.zeros((3, 100))
+        results.append([names["cost"](point, r, x, 1.0, work), names["total"](x), *work.flat])
+    assert type(names["cost"]) is type(numba.njit(lambda: None))
+    assert results[1] == pytest.approx(results[0], rel=1e-12)
 
 
 def test_a_function_may_call_itself():
@@ -185,9 +229,10 @@ def test_a_read_only_install_with_no_home_computes_and_draws(tmp_path):
 
 
 def test_the_garch_fit_depends_on_its_recursion_and_not_on_other_methods():
-    found = _compiled._sources(LIBRARY / "market_risk" / "_rolling_kernel.py")
-    assert {LIBRARY / "market_risk" / "_garch_likelihood.py", LIBRARY / "_compiled.py"} < set(found)
-    assert {path.parent for path in found} == {LIBRARY, LIBRARY / "market_risk"}
+    found = _cache._sources(LIBRARY / "market_risk" / "_rolling_kernel.py")
+    options = LIBRARY / "_compiled"
+    assert {LIBRARY / "market_risk" / "_garch_likelihood.py", *options.glob("*.py")} < set(found)
+    assert {path.parent for path in found} == {LIBRARY, options, LIBRARY / "market_risk"}
 
 
 def test_halving_alpha_in_the_garch_recursion_changes_the_fit(tmp_path):
@@ -208,11 +253,11 @@ def test_halving_alpha_in_the_garch_recursion_changes_the_fit(tmp_path):
 def test_the_search_for_imports_misses_none_that_the_parser_finds():
     for path in LIBRARY.rglob("*.py"):
         text = path.read_text(encoding="utf-8")
-        found = set(_compiled._imported(path, text))
+        found = set(_cache._imported(path, text))
         for node in ast.walk(ast.parse(text)):
             if isinstance(node, ast.Import | ast.ImportFrom):
                 line = ast.unparse(node)
-                used = set(_compiled._imported(path, line))
+                used = set(_cache._imported(path, line))
                 assert used <= found, (path, line)
                 assert bool(used) == bool(re.match(r"\w+ (roughtail|\.)", line)), (path, line)
 

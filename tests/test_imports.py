@@ -185,5 +185,5 @@ def test_the_reference_lists_every_package(library):
     listed = re.findall(r"automodule:: (\S+)", page) + re.findall(
         r"autoclass:: (\S+)\.result", page
     )
-    inner = ("roughtail.io.", "roughtail.papers", "roughtail.reproduction.")
+    inner = ("roughtail._", "roughtail.io.", "roughtail.papers", "roughtail.reproduction.")
     assert {name for name in packages - set(listed) if not name.startswith(inner)} == set()

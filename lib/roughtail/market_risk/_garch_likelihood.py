@@ -132,9 +132,10 @@ def _tail_slopes(eta: float, x: Array, work: Array, gradient: Array, hessian: Ar
         with_error = e[t] * w * (1 - k * h[t] * w)
         with_a, with_b = with_a - with_error, with_b - with_error * x[t]
         mixed[t] = square * w * (k * w - 1 / h[t]) / 2
-    upper, lower = _polygammas(k / 2), _polygammas(nu / 2)
-    first = (_sum_of_logs(work[2]) + k * gap - n * (upper[0] - lower[0] - 1 / m)) / 2
-    second = gap + k * gap_square / 2 - n * ((upper[1] - lower[1]) / 4 + 0.5 / (m * m))
+    upper, upper_slope = _polygammas(k / 2)
+    lower, lower_slope = _polygammas(nu / 2)
+    first = (_sum_of_logs(work[2]) + k * gap - n * (upper - lower - 1 / m)) / 2
+    second = gap + k * gap_square / 2 - n * ((upper_slope - lower_slope) / 4 + 0.5 / (m * m))
     by_eta = -nu * nu
     gradient[5], hessian[5, 5] = by_eta * first, by_eta * (by_eta * second - 2 * nu * first)
     for i in range(5):
