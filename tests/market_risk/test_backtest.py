@@ -167,3 +167,13 @@ def test_a_model_may_be_a_name_or_have_only_a_sampler():
     for wrong, message in [(Normal, r"an instance: Normal\(\)"), (3, "needs a method `sample`")]:
         with pytest.raises(InputError, match=message):
             rows("phs", wrong)
+
+
+@pytest.mark.parametrize("name", ["phs", "ar-ret"])
+def test_forecasts_do_not_depend_on_how_many_days_are_scored_at_a_time(monkeypatch, name):
+    found = []
+    for numbers in (1, 1200, 10**6):
+        monkeypatch.setattr("roughtail.market_risk.scores._CACHED", numbers)
+        forecasts = assess(model(name).fit(WALK), WALK, range(260, 289), paths=50, rng=2)
+        found.append(np.append(forecasts.to_frame(), forecasts.energy))
+    np.testing.assert_allclose(found[:2], [found[2]] * 2, rtol=1e-12)

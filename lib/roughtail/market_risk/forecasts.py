@@ -11,7 +11,7 @@ from roughtail._display import Tabulated
 from roughtail.market_risk import coverage
 from roughtail.market_risk._requests import as_levels, as_origins, check_not_returns
 from roughtail.market_risk.protocol import Forecaster
-from roughtail.market_risk.scores import crps, energy_score, pinball_loss
+from roughtail.market_risk.scores import batches, energy_score, ordered_crps, pinball_loss
 from roughtail.market_risk.time_order import draw
 
 #: Which move is a loss: a price's fall, or a yield's rise.
@@ -192,21 +192,24 @@ def assess(
     for block in np.split(rows, range(together, len(rows), together)):
         totals = draw(forecaster, history, block, horizon, paths, generator).sum(axis=2)
         outcomes = history[block + horizon] - history[block]
-        ordered = np.sort(totals.transpose(0, 2, 1).copy())
-        errors, tie = ordered - outcomes[..., None], _TIE * scale[:, None]
-        ranks = ((errors < -tie).sum(axis=2) + (errors <= tie).sum(axis=2) + 1) / 2
-        low, low_mean = _tail(ordered, 1 - level)
-        high, high_mean = _tail(ordered[..., ::-1], 1 - level)
-        scores = (
-            crps(ordered.transpose(0, 2, 1), outcomes, exact=exact),
-            energy_score(totals / scale, outcomes / scale, exact=exact),
-        )
-        parts.append(
-            (block, outcomes, low, high, low_mean, high_mean, ranks / (paths + 1), *scores)
-        )
+        each = [_by_series(totals[k], outcomes[k], scale, level, exact) for k in batches(totals)]
+        energy = energy_score(totals / scale, outcomes / scale, exact=exact)
+        parts.append((block, outcomes, *np.concatenate(each, axis=1), energy))
     names = [field.name for field in fields(Forecasts)]
     arrays = dict(zip(names, map(np.concatenate, zip(*parts, strict=True)), strict=False))
     return Forecasts(**arrays, scale=tuple(scale.tolist()), level=level)
+
+
+def _by_series(totals: Array, outcomes: Array, scale: Array, level: float, exact: bool) -> Array:
+    """The fields of `Forecasts` from ``low`` to ``crps``, shaped (fields, origins, series)."""
+    ordered = totals.transpose(0, 2, 1).copy()
+    ordered.sort()
+    errors, tie = ordered - outcomes[..., None], _TIE * scale[:, None]
+    ranks = ((errors < -tie).sum(axis=2) + (errors <= tie).sum(axis=2) + 1) / 2
+    low, low_mean = _tail(ordered, 1 - level)
+    high, high_mean = _tail(ordered[..., ::-1], 1 - level)
+    u_values, crps = ranks / (totals.shape[1] + 1), ordered_crps(ordered, outcomes, exact)
+    return np.stack([low, high, low_mean, high_mean, u_values, crps])
 
 
 def _scale(levels: Array, origin: int) -> Array:

@@ -9,6 +9,7 @@ from roughtail.errors import InputError
 
 # Each path is paired with this many others. All pairs would cost far more, and gain little.
 _PARTNERS = 4
+_CACHED = 2**15  # numbers scored at a time, so that the intermediate arrays stay in the cache
 
 
 def crps(samples: ArrayLike, outcomes: ArrayLike, *, exact: bool = False) -> Array:
@@ -38,8 +39,12 @@ def crps(samples: ArrayLike, outcomes: ArrayLike, *, exact: bool = False) -> Arr
     array([0.5])
     """
     draws, outcomes = _matched(samples, outcomes)
-    n = draws.shape[1]
-    ordered = np.sort(np.moveaxis(draws, 1, -1))
+    return ordered_crps(np.sort(np.moveaxis(draws, 1, -1)), outcomes, exact)
+
+
+def ordered_crps(ordered: Array, outcomes: Array, exact: bool) -> Array:
+    """`crps` of draws that are sorted along their last axis."""
+    n = ordered.shape[-1]
     spread = ordered @ (2 * np.arange(n) - n + 1.0) / (n * (n if exact else n - 1))
     return np.abs(ordered - outcomes[..., None]).mean(axis=-1) - spread
 
@@ -71,16 +76,28 @@ def energy_score(samples: ArrayLike, outcomes: ArrayLike, *, exact: bool = False
     """
     draws, outcomes = _matched(samples, outcomes)
     days, n = draws.shape[:2]
-    draws = draws.reshape(days, n, -1)
+    draws, outcomes = draws.reshape(days, n, -1), outcomes.reshape(days, -1, 1)
+    shuffler = None if exact else np.random.default_rng(0)  # in case the draws come sorted
+    return np.concatenate([_energy(draws[k], outcomes[k], shuffler) for k in batches(draws)])
+
+
+def batches(draws: Array) -> list[slice]:
+    """The days, a few at a time."""
+    together = _CACHED // max(draws[0].size, 1) + 1
+    return [slice(start, start + together) for start in range(0, len(draws), together)]
+
+
+def _energy(draws: Array, outcomes: Array, shuffler: np.random.Generator | None) -> Array:
+    """Without a shuffler, every pair of paths counts."""
+    n = draws.shape[1]
     rows = draws.transpose(0, 2, 1).copy()  # NumPy is slow along a short last axis
-    if exact:
+    if shuffler is None:
         spread = np.array([pdist(day).sum() for day in draws]) / n**2
     else:
-        shuffler = np.random.default_rng(0)  # in case the draws come sorted
         mixed = np.stack([day.take(shuffler.permutation(n), axis=1) for day in rows])
         lags = range(1, min(_PARTNERS + 1, n))
         spread = np.mean([_mean_length(mixed[..., k:] - mixed[..., :-k]) for k in lags], 0) / 2
-    return _mean_length(rows - outcomes.reshape(days, -1, 1)) - spread
+    return _mean_length(rows - outcomes) - spread
 
 
 def pinball_loss(quantiles: ArrayLike, outcomes: ArrayLike, probability: float) -> Array:
