@@ -2,15 +2,24 @@
 
 import pickle
 import weakref
-from dataclasses import replace
+from dataclasses import asdict, replace
 
 import numpy as np
 import pytest
 
-from roughtail.annuities import Scenarios, _features, fair_fee, regression, surrender
+from roughtail.annuities import (
+    Scenarios,
+    _features,
+    _threads,
+    fair_fee,
+    regression,
+    scenarios,
+    surrender,
+)
 from roughtail.annuities._splines import RIDGE, Surface
 from roughtail.errors import InputError
 from roughtail.papers.li2026.fee_studies import CORRECTED, contract
+from roughtail.processes import VolterraMortality
 from roughtail.signatures import signature
 
 ANNUITY = contract(**CORRECTED, maturity=6, dates_per_year=2)
@@ -76,19 +85,53 @@ def test_the_drivers_are_an_ordinary_field_once_they_are_asked_for():
 def test_one_set_at_a_time_and_in_parts_gives_the_same_fee(monkeypatch):
     monkeypatch.setattr(surrender, "PILOT_PATHS", 128)  # so rough that a second pass is needed
     held = fair_fee(ANNUITY, paths=1500, rng=0)
-    simulate, whole, others_alive = Scenarios._simulate, [], []
+    simulate, whole, others_alive = Scenarios._begin, [], []
 
     def watched(annuity, paths, kept, *rest):
         if kept == paths:
             others_alive.append(sum(earlier() is not None for earlier in whole))
         made = simulate(annuity, paths, kept, *rest)
-        whole.extend([weakref.ref(made)] * (kept == paths))
+        whole.extend([weakref.ref(made.whole)] * (kept == paths))
         return made
 
-    monkeypatch.setattr(Scenarios, "_simulate", watched)
+    monkeypatch.setattr(Scenarios, "_begin", watched)
     monkeypatch.setattr(surrender, "_MOST_HELD", 0)
-    monkeypatch.setattr(surrender, "_PART", 400)
+    monkeypatch.setattr(scenarios, "_PART", 384)
     redrawn = fair_fee(ANNUITY, paths=1500, rng=0)
     assert len(others_alive) >= 4 and not any(others_alive)
     assert (redrawn.fee, redrawn.std_error) == pytest.approx((held.fee, held.std_error), rel=1e-8)
     np.testing.assert_array_equal(redrawn.valuation.dates, held.valuation.dates)
+
+
+def test_work_that_two_threads_share_gives_the_same_value(monkeypatch):
+    sets = [Scenarios.simulate(ANNUITY, 1501, rng=seed) for seed in (0, 1)]
+    alone = surrender.value_with_surrender(*sets, 0.03)
+    value = alone.value
+    monkeypatch.setattr(_threads, "FEW", 100)
+    monkeypatch.setattr(surrender, "FEW", 100)
+    shared = surrender.value_with_surrender(*sets, 0.03)
+    assert len(set(alone.dates)) > 2 and shared.value == pytest.approx(value, rel=1e-10)
+    np.testing.assert_array_equal(shared.dates, alone.dates)
+    np.testing.assert_allclose(shared.hedge, alone.hedge, atol=1e-6)
+
+
+def test_a_set_drawn_in_parts_has_the_models_own_paths(monkeypatch):
+    monkeypatch.setattr(scenarios, "_PART", 384)
+    monkeypatch.setattr(scenarios, "_BATCH", 256)
+    paths, rng = Scenarios.simulate(ANNUITY, 1000, rng=0), np.random.default_rng(0)
+    grid = {"paths": 1000, "steps": len(ANNUITY.times) - 1, "horizon": ANNUITY.maturity}
+    force = ANNUITY.mortality.simulate(**grid, rng=rng)
+    equity = ANNUITY.market.simulate_with_variance(**grid, rng=rng)
+    np.testing.assert_allclose(paths.drivers[:, 2], force.T, rtol=1e-12)
+    np.testing.assert_array_equal(paths.drivers[:, 1], equity.variances.T)
+    np.testing.assert_array_equal(paths.integrals, equity.integrals.T)
+
+
+def test_a_subclass_of_the_mortality_simulates_its_own_paths():
+    class Level(VolterraMortality):
+        def simulate(self, paths, steps, **_):
+            return np.full((paths, steps + 1), 0.02)
+
+    annuity = replace(ANNUITY, mortality=Level(**asdict(ANNUITY.mortality)))
+    alive = Scenarios.simulate(annuity, 10, rng=0).alive
+    np.testing.assert_allclose(alive[:, 3], np.exp(-0.02 * annuity.times))

@@ -6,12 +6,14 @@ take most of the time.
 """
 
 from collections.abc import Sequence
+from functools import partial
 from itertools import pairwise
 
 import numpy as np
 
 from roughtail._arguments import Array
 from roughtail._compiled import compiled
+from roughtail.annuities._threads import in_halves
 from roughtail.signatures.terms import check_size
 
 _BLOCK = 2048  # paths that go through a move together
@@ -36,14 +38,21 @@ class RunningSignature:
         """A view (paths, terms), which the next call overwrites. It goes back by retracing."""
         way = 1 if date >= self._date else -1
         steps, self._date = list(pairwise(range(self._date, date + way, way))), date
-        for first in range(0, self._paths, _CHUNK):
-            channels = [channel[:, first : first + _CHUNK] for channel in self._channels]
+        if len(steps) > 1:
+            in_halves(partial(self._take, steps), self._paths)
+        else:
+            self._take(steps, slice(0, self._paths))
+        return self._terms[1:, : self._paths].T
+
+    def _take(self, steps: list[tuple[int, int]], paths: slice) -> None:
+        for first in range(paths.start, paths.stop, _CHUNK):
+            chunk = slice(first, min(first + _CHUNK, paths.stop))
+            channels = [channel[:, chunk] for channel in self._channels]
             moves = np.empty((len(channels), channels[0].shape[1]))
             for old, new in steps:
                 for channel, move in zip(channels, moves, strict=True):
                     np.subtract(channel[new], channel[old], out=move)
                 _extend(self._terms, first, moves, self._starts)
-        return self._terms[1:, : self._paths].T
 
 
 @compiled

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from roughtail._arguments import Array
 from roughtail._compiled import compiled
 from roughtail.annuities._products import COLUMNS, add_products
+from roughtail.annuities._threads import in_halves
 
 RIDGE = 1e-6  # per row; signature terms are exactly collinear, by the shuffle identity
 _CHUNK = 512  # points that are placed among the knots at once
@@ -56,9 +57,15 @@ class Surface:
         knots = np.interp(places, np.arange(len(sample)), sample) + 1e-9 * np.arange(count)
         centre, spread = centre_and_spread(y[rows])
         standard, width = (float(centre), float(1 / spread)), 3 * (2 * terms // 3 + 1)
-        queues, sums = np.zeros((count - 1, width, COLUMNS)), np.zeros((count - 1, width, width))
         unrolled = _unrolled(len(factors) + 1, powers)
-        _sum_by_piece(x, y, factors, target, rows, knots, standard, unrolled, queues, sums)
+
+        def products(half: slice) -> Array:
+            queues, sums = (np.zeros((count - 1, width, length)) for length in (COLUMNS, width))
+            own = rows[half]
+            _sum_by_piece(x, y, factors, target, own, knots, standard, unrolled, queues, sums)
+            return sums
+
+        sums = np.sum(in_halves(products, len(rows)), axis=0)
         gram, moments = np.zeros((count * terms, count * terms)), np.zeros(count * terms)
         for piece, total in enumerate(sums[:, : 2 * terms]):
             own = slice(piece * terms, (piece + 2) * terms)

@@ -10,6 +10,7 @@ from roughtail._arguments import Array, check_count
 from roughtail._compiled import compiled
 from roughtail.annuities._products import COLUMNS, add_products
 from roughtail.annuities._splines import RIDGE, Surface, centre_and_spread, symmetric
+from roughtail.annuities._threads import in_halves
 from roughtail.annuities.stopping import Advantage, State
 
 _FEWEST = 100  # with fewer undecided paths than this, all of them go on
@@ -80,8 +81,13 @@ def _loadings(features: Array, rows: NDArray, x: Array, target: Array) -> Array:
     centre, spread = centre_and_spread(features[rows[:: len(rows) // 1024 + 1]])
     scale, size = 1 / spread, len(centre) + _POWERS
     width = 3 * (size // 3 + 1)
-    block, sums = np.zeros((width, COLUMNS)), np.zeros((width, width))
-    _sum_products(features, rows, centre, scale, x[rows], target[rows], block, sums)
+
+    def products(half: slice) -> Array:
+        own, block, sums = rows[half], np.zeros((width, COLUMNS)), np.zeros((width, width))
+        _sum_products(features, own, centre, scale, x[own], target[own], block, sums)
+        return sums
+
+    sums = np.sum(in_halves(products, len(rows)), axis=0)
     gram = symmetric(sums[:size, :size]) + RIDGE * len(rows) * np.eye(size)
     return np.linalg.solve(gram, sums[:size, size])[: len(scale)] * scale
 

@@ -1,10 +1,10 @@
 """Simulated markets and lives for a variable annuity, and its cash flows along them."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cached_property, lru_cache, partial
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,13 +12,17 @@ from numpy.typing import NDArray
 from roughtail._arguments import Array, Seed, check_count
 from roughtail._compiled import compiled
 from roughtail.annuities._features import RunningSignature
-from roughtail.annuities._threads import started
+from roughtail.annuities._threads import in_halves, shared
 from roughtail.annuities.stopping import Period, State
 from roughtail.annuities.variable import VariableAnnuity
 from roughtail.errors import InputError
+from roughtail.processes.mortality import VolterraMortality
 
 #: Paths times dates in one set. Each takes 40 bytes, so a set takes 2.7 GB.
 MOST_POINTS = 2**26
+# Both are multiples of the market's blocks of 128 paths, so neither changes a seed's draws.
+_PART = 2**14  # paths whose signatures fit in the cache
+_BATCH = 2**11  # paths that the market simulates in one call
 
 
 @dataclass(frozen=True, repr=False)
@@ -78,15 +82,15 @@ class Scenarios:
         For ``scheme`` and ``substeps``, see
         :meth:`roughtail.processes.RoughHeston.simulate_with_variance`.
         """
-        return cls._simulate(annuity, paths, paths, scheme, substeps, rng)
+        return cls._begin(annuity, paths, paths, scheme, substeps, rng).finished()
 
     @classmethod
-    def _simulate(
+    def _begin(
         cls, annuity: VariableAnnuity, paths: int, kept: int, scheme: str, substeps: int, rng: Seed
-    ) -> "Scenarios":
+    ) -> "Drawing":
         """The first ``kept`` of so many paths. Fewer than all must be a multiple of 128."""
         check_count("paths", paths, 2)
-        times, market = annuity.times, annuity.market
+        times, market, life = annuity.times, annuity.market, annuity.mortality
         dates, horizon = len(times) - 1, annuity.maturity
         if paths * dates > MOST_POINTS:
             raise InputError(
@@ -94,18 +98,40 @@ class Scenarios:
                 f"Take at most {MOST_POINTS // dates:,} paths."
             )
         rng = np.random.default_rng(rng)
-        lives = started(
-            partial(_lives, annuity, annuity.mortality._shocks(paths, kept, dates, horizon, rng))
-        )
-        equity = market.simulate_with_variance(
-            kept, dates, horizon=horizon, substeps=substeps, scheme=scheme, rng=rng
-        )
-        account = equity.prices.T
-        scales = annuity.premium / market.spot * np.exp(-market.drift * times)
-        for row, scale in zip(account, scales, strict=True):
-            np.maximum(row * scale, 1e-200, out=row)
-        drivers = np.broadcast_to(times[:, None], account.shape), equity.variances.T
-        return cls._of(annuity, scheme, account, *drivers, *lives(), equity.integrals.T)
+        if plain := type(life).simulate is VolterraMortality.simulate:
+            force = life._shocks(paths, kept, dates, horizon, rng)
+        else:  # a subclass has its own way
+            drawn = life.simulate(paths, dates, horizon=horizon, rng=rng)
+            force = np.array(drawn[:kept].T, float, order="C")
+        account, variances, alive = (np.empty_like(force) for _ in range(3))
+        integrals = np.empty((dates, 2, kept), np.float32)
+        scales = annuity.premium / market.spot * np.exp(-market.drift * times)[:, None]
+        drivers = np.broadcast_to(times[:, None], force.shape), variances, force
+        whole = cls._of(annuity, scheme, account, *drivers, alive, integrals)
+
+        def markets(batch: slice) -> None:
+            count = batch.stop - batch.start
+            equity = market.simulate_with_variance(
+                count, dates, horizon=horizon, substeps=substeps, scheme=scheme, rng=rng
+            )
+            np.maximum(equity.prices.T * scales, 1e-200, out=account[:, batch])
+            variances[:, batch], integrals[..., batch] = equity.variances.T, equity.integrals.T
+
+        def lives(part: slice) -> Scenarios:
+            own = life._forces(force[:, part], horizon) if plain else force[:, part]
+            alive[0, part] = 1
+            for n in range(dates):
+                survival = np.exp(-times[1] / 2 * (own[n] + own[n + 1]))
+                np.multiply(alive[n, part], survival, out=alive[n + 1, part])
+            return whole._part(part)
+
+        def parts() -> Iterator[Callable[[], Scenarios]]:
+            for part in _slices(0, kept, _PART):
+                for batch in _slices(part.start, part.stop, _BATCH):
+                    markets(batch)
+                yield partial(lives, part)
+
+        return Drawing(whole, parts())
 
     @classmethod
     def _of(cls, annuity: VariableAnnuity, scheme: str, *arrays: NDArray) -> "Scenarios":
@@ -186,10 +212,15 @@ class Scenarios:
         """
         factors = self._factors(fee)
         kept = np.full(len(self), self.annuity.premium * factors[1][0])
-        ended = kept.copy()
-        for n in range(len(self.account) - 1):
-            self._add_gain(kept, n, factors)
-            np.copyto(ended, kept, where=dates == n + 1)
+        ended, dates = kept.copy(), np.broadcast_to(dates, kept.shape)
+
+        def add_up(half: slice) -> None:
+            part = self._part(half)
+            for n in range(len(self.account) - 1):
+                part._add_gain(kept[half], n, factors)
+                np.copyto(ended[half], kept[half], where=dates[half] == n + 1)
+
+        in_halves(add_up, len(self))
         return ended, kept
 
     def _add_gain(self, out: Array, n: int, factors: tuple[Array, Array, Array]) -> None:
@@ -205,14 +236,27 @@ class Scenarios:
         )
 
 
-def _lives(annuity: VariableAnnuity, shocks: Array) -> tuple[Array, Array]:
-    """The force of mortality, and the probability of being alive."""
-    force = annuity.mortality._forces(shocks, annuity.maturity)
-    alive, half = np.empty_like(force), annuity.times[1] / 2
-    alive[0] = 1
-    for n in range(len(force) - 1):
-        np.multiply(alive[n], np.exp(-half * (force[n] + force[n + 1])), out=alive[n + 1])
-    return force, alive
+class Drawing(NamedTuple):
+    """A set whose paths are filled in as its parts are taken, so that work on them need not wait.
+
+    Taking a part draws its random numbers. Calling it does the rest, and gives its paths.
+    """
+
+    whole: Scenarios
+    parts: Iterator[Callable[[], Scenarios]]
+
+    @classmethod
+    def of(cls, whole: Scenarios) -> "Drawing":
+        """The parts of a set that is already filled in."""
+        return cls(whole, (partial(whole._part, part) for part in _slices(0, len(whole), _PART)))
+
+    def finished(self) -> Scenarios:
+        shared(self.parts)
+        return self.whole
+
+
+def _slices(start: int, stop: int, size: int) -> list[slice]:
+    return [slice(first, min(first + size, stop)) for first in range(start, stop, size)]
 
 
 @compiled
@@ -246,9 +290,9 @@ def _shocks(returns: Array, areas: NDArray, noises: NDArray, correlation: float)
     """The price's shock, the variance's, and their three products, each less its mean."""
     out = np.empty((5, len(returns)))
     for i in range(len(returns)):
-        variance, shared = np.float64(areas[i]), np.float64(noises[i])
+        variance, noise = np.float64(areas[i]), np.float64(noises[i])
         price = returns[i] + variance / 2
-        out[0, i], out[1, i] = 10 * price, 10 * shared  # a month's return is about a tenth
-        out[2, i], out[3, i] = 100 * (price * price - variance), 100 * (shared * shared - variance)
-        out[4, i] = 100 * (price * shared - correlation * variance)
+        out[0, i], out[1, i] = 10 * price, 10 * noise  # a month's return is about a tenth
+        out[2, i], out[3, i] = 100 * (price * price - variance), 100 * (noise * noise - variance)
+        out[4, i] = 100 * (price * noise - correlation * variance)
     return out

@@ -8,7 +8,7 @@ subtracts the hedge's gains, whose mean is zero.
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Protocol, TypeAlias
 
 import numpy as np
@@ -16,6 +16,7 @@ from numpy.typing import NDArray
 
 from roughtail._arguments import Array
 from roughtail.annuities._splines import Surface
+from roughtail.annuities._threads import started
 
 _HEDGE_KNOTS = 10
 
@@ -108,20 +109,34 @@ class StoppingRule:
 
     @classmethod
     def learn(
-        cls, backward: Iterable[Period], learner: Learner, rng: np.random.Generator
+        cls,
+        backward: Iterable[Period],
+        learner: Learner,
+        rng: np.random.Generator,
+        *,
+        overlap: bool = False,
     ) -> "StoppingRule":
-        """Work through the periods, from the last to the first."""
+        """Work through the periods, from the last to the first.
+
+        With ``overlap``, a second thread fits each period's hedge while ``backward`` makes the next
+        period, which may then overwrite no array of the one before but its features.
+        """
         fit, rule = learner.start(rng), cls({}, {})
-        ahead: Array | float = 0.0
+
+        def hedged(period: Period, advantage: Array, going: NDArray[np.bool_]) -> Array:
+            rule.hedges[period.date], gains = _hedge(period, advantage, np.flatnonzero(going))
+            return going * (advantage - gains)
+
+        ahead: Callable[[], Array | float] = _done(lambda: 0.0)
         for period in backward:
-            advantage = period.gain + ahead
+            advantage = period.gain + ahead()
             if period.state.undecided.any():
                 # This period's hedge must wait for its decisions. The next one's is nearly as good.
                 nearly = rule.hedges.get(period.date + 1, _no_hedge)(period)
                 rule.advantages[period.date] = fit(period.state, (advantage - nearly) / period.unit)
-            going = ~rule.stops(period)
-            rule.hedges[period.date], gains = _hedge(period, advantage, np.flatnonzero(going))
-            ahead = going * (advantage - gains)
+            task = partial(hedged, period, advantage, ~rule.stops(period))
+            ahead = started(task) if overlap else _done(task)
+        ahead()
         return rule
 
     def stops(self, period: Period) -> NDArray[np.bool_]:
@@ -138,6 +153,12 @@ class StoppingRule:
             dates, gains = dates + going, gains + going * period.gain
             hedged = hedged + going * self.hedges[period.date](period)
         return dates, gains, hedged
+
+
+def _done(task: Callable[[], Array | float]) -> Callable[[], Array | float]:
+    """As ``started``, but in this thread."""
+    result = task()
+    return lambda: result
 
 
 def _no_hedge(period: Period) -> Array:

@@ -3,16 +3,16 @@
 import warnings
 from collections.abc import Callable, Iterable
 from copy import deepcopy
-from functools import cache, partial
+from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
 from tqdm import tqdm
 
 from roughtail._arguments import Seed, check_between, check_count
-from roughtail.annuities._threads import started
+from roughtail.annuities._threads import FEW, shared, started
 from roughtail.annuities.regression import SplineRegression
-from roughtail.annuities.scenarios import Scenarios
+from roughtail.annuities.scenarios import Drawing, Scenarios
 from roughtail.annuities.stopping import Learner, Period, StoppingRule
 from roughtail.annuities.valuation import FairFee, Valuation
 from roughtail.annuities.variable import VariableAnnuity
@@ -23,10 +23,9 @@ PILOT_PATHS = 2**13
 _MOST_PASSES = 12
 #: With more paths times dates than this, :func:`fair_fee` holds only one set at a time.
 _MOST_HELD = 2**24
-_PART = 2**14  # test paths whose signatures fit in the cache
 
 #: Gives the training set for 0 and the test set for 1: all its paths, or else the first so many.
-_Sets = Callable[[int, int | None], Scenarios]
+_Sets = Callable[[int, int | None], Drawing]
 
 
 def value_with_surrender(
@@ -87,19 +86,18 @@ def value_with_surrender(
     >>> value_with_surrender(training, test, fee=0.05).value > annuity.value_without_surrender(0.05)
     True
     """
-    return _value(_held(training, test), None, fee, learner, level, progress, rng)
+    return _value(_held(training, test), fee, learner, level, progress, rng)
 
 
 def _held(training: Scenarios, test: Scenarios) -> _Sets:
     if training.annuity != test.annuity:
         raise InputError("The training and the test paths must be of the same contract.")
     both = training, test
-    return lambda which, paths: both[which].head(paths) if paths else both[which]
+    return lambda which, paths: Drawing.of(both[which].head(paths) if paths else both[which])
 
 
 def _value(
     sets: _Sets,
-    paths: int | None,
     fee: float,
     learner: Learner | None,
     level: int,
@@ -108,7 +106,7 @@ def _value(
 ) -> Valuation:
     """One pass. It lets go of the training set before it asks for the test set."""
     check_between("fee", fee, 0, closed=True)
-    learner, training = learner or SplineRegression(), sets(0, paths)
+    learner, training = learner or SplineRegression(), sets(0, None).finished()
     # Any other learner may keep the features that it is shown, or not bear a second thread.
     plain = type(learner) is SplineRegression
     total, name = 2 * (len(training.account) - 1), f"{len(training):,} paths at {fee:.3%}"
@@ -119,20 +117,20 @@ def _value(
                 yield period
                 bar.update(int(share * (period.date + 1)) - int(share * period.date))
 
-        def follow(parts: list[Scenarios]) -> list[tuple[NDArray, ...]]:
-            return [rule.follow(periods(part, len(part) / len(test))) for part in parts]
+        def follow(part: Callable[[], Scenarios]) -> tuple[NDArray, ...]:
+            paths = part()
+            return rule.follow(periods(paths, len(paths) / len(test.whole)))
 
-        generator = np.random.default_rng(rng)
-        rule = StoppingRule.learn(periods(training, backward=True), learner, generator)
+        generator, backward = np.random.default_rng(rng), periods(training, backward=True)
+        rule = StoppingRule.learn(backward, learner, generator, overlap=len(training) > FEW)
         del training
-        test = sets(1, paths)
-        size = _PART if plain else len(test)
-        parts = [test._part(slice(first, first + size)) for first in range(0, len(test), size)]
-        half = len(parts) // 2
-        others = started(partial(follow, parts[:half]))
-        own = follow(parts[half:])
-        dates, _, hedge = map(np.concatenate, zip(*others(), *own, strict=True))
-    return Valuation(fee, rule, test, dates, hedge)
+        test = sets(1, None)
+        if plain:
+            followed = shared(partial(follow, part) for part in test.parts)
+        else:
+            followed = [follow(test.finished)]
+        dates, _, hedge = map(np.concatenate, zip(*followed, strict=True))
+    return Valuation(fee, rule, test.whole, dates, hedge)
 
 
 def search_fee(
@@ -202,22 +200,22 @@ def _search(
 ) -> FairFee:
     generator = np.random.default_rng(rng)
 
-    def passes(sets: _Sets, paths: int | None, learner: Learner | None, fee: float) -> FairFee:
+    def passes(sets: _Sets, learner: Learner | None, fee: float) -> FairFee:
         for _ in range(_MOST_PASSES - 1):
-            result = _value(sets, paths, fee, learner, level, progress, generator).fair_fee()
+            result = _value(sets, fee, learner, level, progress, generator).fair_fee()
             if result.converged:
                 return result
             fee = result.fee
             del result  # and with it the test set
-        return _value(sets, paths, fee, learner, level, progress, generator).fair_fee()
+        return _value(sets, fee, learner, level, progress, generator).fair_fee()
 
     if start is None:
         start = annuity.fee_without_surrender()
         if pilot:
-            start = passes(cache(sets), pilot, None, start).fee
+            start = passes(_held(*(sets(n, pilot).finished() for n in (0, 1))), None, start).fee
         if not isinstance(learner, SplineRegression | None):
-            start = passes(sets, None, None, start).fee
-    result = passes(sets, None, learner, start)
+            start = passes(sets, None, start).fee
+    result = passes(sets, learner, start)
     if not result.converged:
         message = "The search for the fee did not settle. Take more paths."
         warnings.warn(message, ConvergenceWarning, stacklevel=3)
@@ -290,22 +288,27 @@ def fair_fee(
         learner.start(generator)
     streams = generator.spawn(2)
 
-    def draw(which: int, first: int | None = None) -> Scenarios:
+    def begin(which: int, first: int | None = None) -> Drawing:
         stream = deepcopy(streams[which])
-        return Scenarios._simulate(annuity, paths, first or paths, scheme, substeps, stream)
+        return Scenarios._begin(annuity, paths, first or paths, scheme, substeps, stream)
+
+    def drawn(which: int) -> Callable[[], Scenarios]:
+        return started(lambda: begin(which).finished())
 
     def awaited(result: Callable[[], Scenarios]) -> Scenarios:
         with tqdm(bar_format="simulating", leave=False, disable=not progress):
             return result()
 
-    def one_at_a_time(which: int, first: int | None) -> Scenarios:
-        return awaited(early.pop() if early and not first else started(partial(draw, which, first)))
+    def one_at_a_time(which: int, first: int | None) -> Drawing:
+        if which or first:
+            return begin(which, first)
+        return Drawing.of(awaited(early.pop() if early else drawn(0)))
 
     # The training set starts at once. If it is large, the pilot draws its few paths meanwhile.
-    early = [started(partial(draw, 0))]
+    early = [drawn(0)]
     if paths * (len(annuity.times) - 1) > _MOST_HELD and paths > 4 * PILOT_PATHS:
         sets: _Sets = one_at_a_time
     else:
-        sets = _held(*map(awaited, [early.pop(), started(partial(draw, 1))]))
+        sets = _held(*map(awaited, [early.pop(), drawn(1)]))
     pilot = PILOT_PATHS if paths > PILOT_PATHS else None
     return _search(sets, annuity, pilot, None, learner, level, progress, generator)

@@ -28,11 +28,9 @@ def a_heavier_kernel(patch, run):
 
 
 def no_memory_in_mortality(patch, run):
-    simulate = VolterraMortality.simulate
+    forces = VolterraMortality._forces
     patch.setattr(
-        VolterraMortality,
-        "simulate",
-        lambda life, *arguments, **how: simulate(replace(life, hurst=0.5), *arguments, **how),
+        VolterraMortality, "_forces", lambda life, *rest: forces(replace(life, hurst=0.5), *rest)
     )
 
 
