@@ -22,7 +22,7 @@ from roughtail.processes.mortality import VolterraMortality
 MOST_POINTS = 2**26
 # Both are multiples of the market's blocks of 128 paths, so neither changes a seed's draws.
 _PART = 2**14  # paths whose signatures fit in the cache
-_BATCH = 2**11  # paths that the market simulates in one call
+_BATCH = 2**10  # paths in one call to the market, few since each thread keeps their memory
 
 
 @dataclass(frozen=True, repr=False)
@@ -114,7 +114,8 @@ class Scenarios:
             equity = market.simulate_with_variance(
                 count, dates, horizon=horizon, substeps=substeps, scheme=scheme, rng=rng
             )
-            np.maximum(equity.prices.T * scales, 1e-200, out=account[:, batch])
+            own = np.multiply(equity.prices.T, scales, out=account[:, batch])
+            np.maximum(own, 1e-200, out=own)
             variances[:, batch], integrals[..., batch] = equity.variances.T, equity.integrals.T
 
         def lives(part: slice) -> Scenarios:

@@ -19,7 +19,7 @@ from roughtail.annuities.variable import VariableAnnuity
 from roughtail.errors import ConvergenceWarning, InputError
 from roughtail.signatures.terms import check_size
 
-PILOT_PATHS = 2**13
+PILOT_PATHS = 2**13  # at most one part of a `Drawing`
 _MOST_PASSES = 12
 #: With more paths times dates than this, :func:`fair_fee` holds only one set at a time.
 _MOST_HELD = 2**24
@@ -209,10 +209,13 @@ def _search(
             del result  # and with it the test set
         return _value(sets, fee, learner, level, progress, generator).fair_fee()
 
+    def head(which: int) -> Scenarios:
+        return sets(which, pilot).finished()
+
     if start is None:
         start = annuity.fee_without_surrender()
         if pilot:
-            start = passes(_held(*(sets(n, pilot).finished() for n in (0, 1))), None, start).fee
+            start = passes(_held(*shared([partial(head, 0), partial(head, 1)])), None, start).fee
         if not isinstance(learner, SplineRegression | None):
             start = passes(sets, None, start).fee
     result = passes(sets, learner, start)
@@ -300,15 +303,20 @@ def fair_fee(
             return result()
 
     def one_at_a_time(which: int, first: int | None) -> Drawing:
-        if which or first:
+        if which:
             return begin(which, first)
-        return Drawing.of(awaited(early.pop() if early else drawn(0)))
+        if not first:
+            return Drawing.of(awaited(early.pop() if early else drawn(0)))
+        # The pilot borrows from the training set's first part, while the others are drawn.
+        training = begin(0)
+        part = next(training.parts)()
+        early.append(started(training.finished))
+        return Drawing.of(part._part(slice(first)))
 
-    # The training set starts at once. If it is large, the pilot draws its few paths meanwhile.
-    early = [drawn(0)]
+    early: list[Callable[[], Scenarios]] = []
     if paths * (len(annuity.times) - 1) > _MOST_HELD and paths > 4 * PILOT_PATHS:
         sets: _Sets = one_at_a_time
     else:
-        sets = _held(*map(awaited, [early.pop(), drawn(1)]))
+        sets = _held(*map(awaited, [drawn(0), drawn(1)]))
     pilot = PILOT_PATHS if paths > PILOT_PATHS else None
     return _search(sets, annuity, pilot, None, learner, level, progress, generator)

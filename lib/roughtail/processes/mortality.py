@@ -101,9 +101,11 @@ class VolterraMortality:
         """Turn what `_shocks` gives into forces of mortality, in place."""
         step = horizon / (len(shocks) - 1)
         kernel, half = mean_kernel(self.hurst, step, len(shocks) - 1), self.growth * step / 2
+        space = np.empty_like(shocks[1:, :_CHUNK])
         for first in range(0, shocks.shape[1], _CHUNK):
             force = shocks[:, first : first + _CHUNK]
-            moves = force[1:] * (self.volatility * math.sqrt(step))
+            moves = space[:, : force.shape[1]]
+            np.multiply(force[1:], self.volatility * math.sqrt(step), out=moves)
             for n, memory in enumerate(memories(kernel, moves)):
                 moves[n] *= np.sqrt(force[n])
                 moves[n] += half * force[n]
