@@ -96,7 +96,7 @@ def test_one_set_at_a_time_and_in_parts_gives_the_same_fee(monkeypatch):
 
     monkeypatch.setattr(Scenarios, "_begin", watched)
     monkeypatch.setattr(surrender, "_MOST_HELD", 0)
-    monkeypatch.setattr(scenarios, "_PART", 384)
+    monkeypatch.setattr(scenarios, "_PART", 512)
     redrawn = fair_fee(ANNUITY, paths=1500, rng=0)
     assert len(others_alive) >= 4 and not any(others_alive)
     assert (redrawn.fee, redrawn.std_error) == pytest.approx((held.fee, held.std_error), rel=1e-8)
@@ -116,7 +116,7 @@ def test_work_that_two_threads_share_gives_the_same_value(monkeypatch):
 
 
 def test_a_set_drawn_in_parts_has_the_models_own_paths(monkeypatch):
-    monkeypatch.setattr(scenarios, "_PART", 384)
+    monkeypatch.setattr(scenarios, "_PART", 512)
     monkeypatch.setattr(scenarios, "_BATCH", 256)
     paths, rng = Scenarios.simulate(ANNUITY, 1000, rng=0), np.random.default_rng(0)
     grid = {"paths": 1000, "steps": len(ANNUITY.times) - 1, "horizon": ANNUITY.maturity}

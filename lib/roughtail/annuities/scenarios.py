@@ -20,7 +20,7 @@ from roughtail.processes.mortality import VolterraMortality
 
 #: Paths times dates in one set. Each takes 40 bytes, so a set takes 2.7 GB.
 MOST_POINTS = 2**26
-# Both are multiples of the market's blocks of 128 paths, so neither changes a seed's draws.
+# The market draws 128 paths at a time. Cuts at multiples of that leave a seed's draws as they are.
 _PART = 2**14  # paths whose signatures fit in the cache
 _BATCH = 2**10  # paths in one call to the market, few since each thread keeps their memory
 
@@ -127,7 +127,8 @@ class Scenarios:
             return whole._part(part)
 
         def parts() -> Iterator[Callable[[], Scenarios]]:
-            for part in _slices(0, kept, _PART):
+            first = min(_PART // 2, kept)  # a short one, since all else waits for it
+            for part in [slice(0, first), *_slices(first, kept, _PART)]:
                 for batch in _slices(part.start, part.stop, _BATCH):
                     markets(batch)
                 yield partial(lives, part)

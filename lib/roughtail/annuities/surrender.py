@@ -19,7 +19,7 @@ from roughtail.annuities.variable import VariableAnnuity
 from roughtail.errors import ConvergenceWarning, InputError
 from roughtail.signatures.terms import check_size
 
-PILOT_PATHS = 2**13  # at most one part of a `Drawing`
+PILOT_PATHS = 2**13  # at most the first part of a `Drawing`
 _MOST_PASSES = 12
 #: With more paths times dates than this, :func:`fair_fee` holds only one set at a time.
 _MOST_HELD = 2**24
