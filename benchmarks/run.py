@@ -18,7 +18,7 @@ if __name__ == "__main__":
         os.environ[f"{variable}_NUM_THREADS"] = "1"
     if unknown := set(sys.argv[1:]) - set(SUITES):
         sys.exit(f"No benchmark {', '.join(unknown)}. There are: {', '.join(SUITES)}.")
-    print(f"Python {platform.python_version()} on {platform.machine()}, one thread")
+    print(f"Python {platform.python_version()} on {platform.machine()}. One thread, unless stated.")
     for suite in sys.argv[1:] or SUITES:
         print(f"\n## {suite}\n\n| Task | Ours | Against | Ratio |\n|---|---|---|---|")
         try:

@@ -119,5 +119,5 @@ def add_parser(commands: Any) -> None:
         ),
     ]:
         add(flag, metavar="N", help=f"{text} (default: %(default)s)")
-    add("--no-progress", help="show no progress bar on standard error")
+    add("--no-progress", help="show no progress bar, and no notice of compiling, on standard error")
     command.add_output()
