@@ -108,7 +108,7 @@ def _ungraded(rows: list[scorecard.Row]) -> list[str]:
 
 
 def refresh(root: Path, selected: list[Chapter]) -> None:
-    """Rewrite the chapters' committed notebooks, then the scorecard and the README's claims."""
+    """Rewrite the chapters' committed notebooks, then the scorecard and the README."""
     for chapter, notebook in execute(selected, strict=True).items():
         for cell in notebook.cells:
             for output in cell.get("outputs", []):
@@ -122,6 +122,8 @@ def refresh(root: Path, selected: list[Chapter]) -> None:
     write_atomically(root / "data" / "scorecard.csv", scorecard.to_csv(scorecard.gather(notebooks)))
     if renewed := readme.renewed(root, notebooks):
         write_atomically(root / readme.NAME, renewed)
+    for path, picture in readme.pictures(root, notebooks).items():
+        path.write_bytes(picture)
 
 
 def recompute(root: Path, selected: list[Chapter], prefix: str, scheduler: str = "") -> None:
