@@ -83,7 +83,7 @@ def test_fishers_p_value_is_uniform_for_equal_correlations():
     draws = np.random.default_rng(4).multivariate_normal(
         [0, 0], [[1, 0.8], [0.8, 1]], (2, 2000, 60)
     )
-    first, second = stats.pearsonr(draws[..., 0], draws[..., 1], axis=-1).statistic
+    first, second = stats.zscore(draws, axis=-2).prod(axis=-1).mean(axis=-1)
     assert stats.kstest(distances.fisher_p_value(first, second, 60), "uniform").pvalue > 0.01
 
 

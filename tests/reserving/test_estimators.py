@@ -124,7 +124,8 @@ def test_the_printed_objective_is_the_slow_and_obvious_one(moments, kernel):
         h = roots * (np.exp(t * triangle.incremental[i, j]) - m(t))
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # the node at 0 makes the kernel singular
-            u = np.linalg.solve(k + 1e-3 * np.eye(5), linalg.sqrtm(k + 1e-18 * np.eye(5)) @ h)
+            root = linalg.sqrtm(k + 1e-18 * np.eye(5)).astype(complex)  # wider in SciPy 1.13
+            u = np.linalg.solve(k + 1e-3 * np.eye(5), root @ h)
         total += np.sum(np.abs(u) ** 2)
     estimator = PrintedCGMM(GAMMA, moments, kernel, reach=0.5, points=5, regularisation=1e-3)
     assert estimator.objective(triangle, model) == pytest.approx(total, rel=1e-5)

@@ -46,7 +46,8 @@ def test_the_standardised_objective_is_the_slow_and_obvious_one(moments, kernel)
 
         k = m(t[:, None] + sign * t) - np.outer(m(t), m(sign * t))
         k /= np.linalg.norm(k, axis=0)
-        u = np.linalg.solve(k + 1e-3 * np.eye(4), linalg.sqrtm(k) @ (np.exp(t * x) - m(t)))
+        root = linalg.sqrtm(k).astype(complex)  # it is wider in SciPy 1.13
+        u = np.linalg.solve(k + 1e-3 * np.eye(4), root @ (np.exp(t * x) - m(t)))
         total += np.sum(np.abs(u) ** 2)
     estimator = PrintedCGMM(GAMMA, moments, kernel, 0.5, 5, 1e-3, standardise=True)
     assert estimator.objective(triangle, model) == pytest.approx(total, rel=1e-5)

@@ -80,9 +80,11 @@ class YieldComparison:
             quantiles = 100 * self.yields[name].quantile(levels)
             ax.plot(quantiles, 100 * (1 - levels), linestyle=dashes)
         ax.set(xlabel="annualised yield, %", ylabel="probability of a higher yield, %")
-        # A pair of dollar signs in a name would be read as mathematics.
-        names = [str(name).replace("$", r"\$") for name in self.yields]
-        ax.legend(ax.lines[-len(names) :], names, fontsize="small")
+        # Matplotlib would read a pair of dollar signs as mathematics, and 3.9 would drop "_name".
+        count = self.yields.shape[1]
+        legend = ax.legend(ax.lines[-count:], [" "] * count, fontsize="small")
+        for text, name in zip(legend.get_texts(), self.yields, strict=True):
+            text.set(text=str(name), parse_math=False)
         return ax
 
 

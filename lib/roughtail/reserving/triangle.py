@@ -167,7 +167,8 @@ class Triangle:
     def to_frame(self, cumulative: bool = False) -> pd.DataFrame:
         """The amounts with their labels."""
         values = self.cumulative if cumulative else self.incremental
-        return pd.DataFrame(values, pd.Index(self.origins, name="origin"), list(self.developments))
+        origins = pd.Index(self.origins, name="origin")
+        return pd.DataFrame(values, origins, list(self.developments), copy=True)
 
     def cell(self, i: int, j: int) -> str:
         """The place of a cell, for a message."""
