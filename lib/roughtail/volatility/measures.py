@@ -177,7 +177,8 @@ def daily_log_volatility(data: pd.Series | pd.DataFrame, kind: str) -> DailyLogV
 
     dates = values.index.tz_localize(None)
     days = dates.to_numpy().astype("datetime64[D]")
-    silent = np.busday_count(days[:-1] + 1, days[1:])
+    next_days = days + np.timedelta64(1, "D")
+    silent = np.busday_count(next_days[:-1], days[1:])
     gaps = np.flatnonzero(silent > _LONGEST_HOLIDAY)
     values = values.set_axis(dates)
     if len(gaps):
@@ -185,7 +186,7 @@ def daily_log_volatility(data: pd.Series | pd.DataFrame, kind: str) -> DailyLogV
             f"Gaps of more than a week: {len(gaps):,}, with {silent[gaps].sum():,} weekdays in "
             f"all. The longest follows {days[silent.argmax()]}. Their days count as missing."
         )
-        filler = np.concatenate([np.arange(days[i] + 1, days[i + 1]) for i in gaps])
+        filler = np.concatenate([np.arange(next_days[i], days[i + 1]) for i in gaps])
         values = values.reindex(dates.union(pd.DatetimeIndex(filler[np.is_busday(filler)])))
     return DailyLogVolatility(values.rename("log-volatility"), tuple(warnings))
 

@@ -13,6 +13,7 @@ from roughtail.annuities import VariableAnnuity
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+    from pandas import Series
 
     from roughtail.annuities import FairFee
 
@@ -35,7 +36,7 @@ class VaFeeResult(Result):
     annuity: VariableAnnuity
     fee_without_surrender: float
     with_surrender: FairFee | None
-    observed: pd.Series | None
+    observed: Series | None  # Python 3.15 would load pandas to look up `pd.Series`
     _notes: list[str]
 
     _MESSAGES = (*Result._MESSAGES, "_notes")

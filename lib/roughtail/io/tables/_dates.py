@@ -322,7 +322,7 @@ def dates_from_parts(years: Array, months: Array, days: Array) -> Days:
         valid &= (part >= low) & (part <= high) & (part == np.round(part))
     starts = np.where(valid, 12 * (years - 1970) + months - 1, 0).astype(int).astype("M8[M]")
     found = starts.astype("M8[D]") + np.where(valid, days - 1, 0).astype(int)
-    found[~valid | (found.astype("M8[M]") != starts)] = np.datetime64("NaT")
+    found[~valid | (found.astype("M8[M]") != starts)] = np.datetime64("NaT", "D")
     return found
 
 

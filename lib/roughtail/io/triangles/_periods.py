@@ -41,10 +41,10 @@ class Periods:
         months, span = round(self.spacing / MONTH), (self.last - self.first).max()
         if not months or span > self.spacing - 20:
             return self.first
-        after = as_days(self.last).astype("M8[M]") + 1
+        after = as_days(self.last).astype("M8[M]") + np.timedelta64(1, "M")
         closing = (after.astype("M8[D]").astype(float) - self.last < 7).all()
         if closing and (span == 0 or not (after.astype(int) % months).any()):
-            return (after - months).astype("M8[D]").astype(float)
+            return (after - np.timedelta64(months, "M")).astype("M8[D]").astype(float)
         return self.first
 
 
