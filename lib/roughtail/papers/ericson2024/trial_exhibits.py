@@ -57,12 +57,12 @@ def design_table(rows: pd.DataFrame) -> pd.DataFrame:
     lines = {}
     for data, name in DATA.items():
         for model, runs in rows[rows["data"] == data].groupby("model"):
-            longest = runs[runs["effort"] == runs["effort"].max()]
+            minutes = runs.loc[runs["effort"] == runs["effort"].max(), "training"].mean() / 60
             lines[f"{name}, {model}"] = {
                 "Seeds": str(runs["seed"].nunique()),
                 "Training": ", ".join(f"×{x:g}" for x in sorted(runs["effort"].unique())),
                 "Runs that diverged": str(runs["composite"].isna().sum()),
-                "Longest, in minutes of one core": f"{longest['training'].mean() / 60:.1f}",
+                "Longest, in minutes of one core": "–" if np.isnan(minutes) else f"{minutes:.1f}",
             }
     return pd.DataFrame(lines).T.rename_axis("Data and network")
 
