@@ -227,7 +227,8 @@ def test_each_row_leads_to_its_chapter_and_each_difference_to_its_finding():
             path, fragment = follow(page, link["href"])
             entry = ids(path)[fragment].find_parent("section")
             assert exhibit.text in [cell.text for cell in entry.select("td:first-child")]
-    assert Counter(found) == Counter(zip(ROWS["exhibit"], ROWS["chapter"], strict=True))
+    exhibits = [exhibit.replace("(mended)", "(corrected)") for exhibit in ROWS["exhibit"]]
+    assert Counter(found) == Counter(zip(exhibits, ROWS["chapter"], strict=True))
 
 
 @pytest.mark.parametrize("work", published.works())
