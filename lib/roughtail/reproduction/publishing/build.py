@@ -123,7 +123,7 @@ def refresh(root: Path, selected: list[Chapter]) -> None:
     if renewed := readme.renewed(root, notebooks):
         write_atomically(root / readme.NAME, renewed)
     for path, picture in readme.pictures(root, notebooks).items():
-        path.write_bytes(picture)
+        write_atomically(path, picture)
 
 
 def recompute(root: Path, selected: list[Chapter], prefix: str, scheduler: str = "") -> None:

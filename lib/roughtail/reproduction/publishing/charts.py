@@ -10,6 +10,7 @@ from typing import Any
 
 from sphinx.application import Sphinx
 
+from roughtail._files import write_atomically
 from roughtail._optional import require
 from roughtail.reproduction.charts.chart import MIME, VERSION
 from roughtail.reproduction.charts.compare import specs
@@ -59,6 +60,5 @@ def _charts(notebook: dict[str, Any]) -> dict[str, Any]:
 def _write_vega(path: Path) -> None:
     if not path.is_file():
         script = require("vl_convert", "A page with a chart").javascript_bundle(vl_version=VERSION)
-        path.parent.mkdir(parents=True, exist_ok=True)
         # The bundle is a module, whose short names must not meet those of the page's scripts.
-        path.write_text(f'{_CREDIT}(() => {{"use strict";\n{script}\n}})();\n', encoding="utf-8")
+        write_atomically(path, f'{_CREDIT}(() => {{"use strict";\n{script}\n}})();\n')
